@@ -28,7 +28,7 @@ def tables(bench: Bench) -> Iterator[Table]:
         expect(run.json[COMMANDS[command]] == expected[command], f"{command} differs on {source}")
         return run
 
-    with bench.virtuoso(path) as (url, graph):
+    with bench.server("Virtuoso", path) as (url, graph):
         runs = {c: checked(c, url, "--graph", graph, "--timeout", 1200) for c in COMMANDS}
     yield Table(
         f"{size:,} generated triples in 40 classes, on Virtuoso; the costs are the client's:",

@@ -156,11 +156,11 @@ class Bench:
         return min(runs, key=lambda measure: measure.seconds)
 
     @contextmanager
-    def virtuoso(self, *files: Path) -> Iterator[tuple[str, str]]:
-        """A Virtuoso with a cap of 10,000 rows that holds some files: its URL and their graph."""
-        from benchmarks.virtuoso import serving
+    def server(self, engine: str, *files: Path, seconds: int = 120) -> Iterator[tuple[str, str]]:
+        """Oxigraph, or Virtuoso with a cap of 10,000 rows: its URL, and the graph of some files."""
+        from benchmarks.servers import serving
 
-        with serving(Path(mkdtemp(dir=self.folder)), files) as place:
+        with serving(engine, Path(mkdtemp(dir=self.folder)), files, seconds) as place:
             yield place
 
     def _baseline(self, script: str, path: Path) -> Measure:

@@ -53,7 +53,7 @@ def _sizes(bench: Bench) -> Iterator[Table]:
     yield Table(
         "`sameas` on many classes, and on a huge one:", ["", "Classes", "Cuts", *COSTS], rows
     )
-    with bench.virtuoso(times) as (url, graph):
+    with bench.server("Virtuoso", times) as (url, graph):
         run = bench.kgfed("sameas", url, "--graph", graph)
     expect(run.json["classes"] == runs["New York Times"].json["classes"], "Virtuoso differs")
     row = ["New York Times", *run.cells, *run.traffic]

@@ -53,7 +53,7 @@ def tables(bench: Bench) -> Iterator[Table]:
             for name, run in (("kgfed `validate`", ours), ("pySHACL", theirs))
         ],
     )
-    with bench.virtuoso(damaged) as (url, graph):
+    with bench.server("Virtuoso", damaged) as (url, graph):
         remote = bench.kgfed("validate", url, "--graph", graph, "--shapes", shapes)
     expect(remote.json["results"] == ours.json["results"], "Virtuoso gives other results")
     yield Table(

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kgfed.errors import IncompleteError, InputError, KgfedError, SourceError
+from kgfed.limits import time_limit
 from kgfed.version import __version__
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ __all__ = [
     "sameas",
     "sample",
     "stats",
+    "time_limit",
     "validate",
     "write_catalog",
 ]

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from kgfed.contradictions.analysis import analyse
-from kgfed.errors import InputError, KgfedError
+from kgfed.errors import IncompleteError, InputError, KgfedError
 from kgfed.identity.analysis import sameas
+from kgfed.limits import stop_reason
 from kgfed.profiling.bounds import cardinalities
 from kgfed.profiling.statistics import stats
 from kgfed.profiling.summary import profile
@@ -36,19 +37,21 @@ def report(graph: Source, *, skip: str | Iterable[str] = ()) -> Report:
 
     :param skip: the names of analyses to leave out.
     """
-    parts, failed, notes = {}, {}, Notes()
-    for name in chosen_analyses(skip):
-        progress.info("running %s", name)
-        try:
-            parts[name] = _ANALYSES[name](graph)
-        except (KgfedError, MemoryError) as error:
-            failed[name] = str(error) or "out of memory"
-            notes.missing.append(f"{name} failed: {failed[name]}")
-        else:
-            notes.missing += [f"{name}: {gap}" for gap in parts[name].run.missing]
-    if "analyse" in parts:  # its verdict is the report's, so its warnings are too
-        notes.warnings += parts["analyse"].warnings
-    with notes:
+    parts, failed = {}, {}
+    with Notes() as notes:  # within it, the parts share what they fetch
+        for name in chosen_analyses(skip):
+            progress.info("running %s", name)
+            try:
+                if reason := stop_reason():
+                    raise IncompleteError(reason)
+                parts[name] = _ANALYSES[name](graph)
+            except (KgfedError, MemoryError) as error:
+                failed[name] = str(error) or "out of memory"
+                notes.missing.append(f"{name} failed: {failed[name]}")
+            else:
+                notes.missing += [f"{name}: {gap}" for gap in parts[name].run.missing]
+        if "analyse" in parts:  # its verdict is the report's, so its warnings are too
+            notes.warnings += parts["analyse"].warnings
         return Report(run=notes.finish(graph.describe()), parts=parts, failed=failed)
 
 

@@ -4,3 +4,5 @@ import logging
 
 progress = logging.getLogger("kgfed.progress")
 query_log = logging.getLogger("kgfed.queries")
+#: How many constraints are checked, and how many entities are found.
+standing = logging.getLogger("kgfed.progress.standing")

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
 
 from kgfed.errors import InputError
+from kgfed.limits import seconds_left
 
 DEFAULT_SOLVER = "highs"
 TIME_LIMIT = 120.0
@@ -44,7 +45,7 @@ class Solver:
 
     def start(self) -> "Deadline":
         """Start the clock for one problem."""
-        return Deadline(time.monotonic() + self.time_limit)
+        return Deadline(time.monotonic() + min(self.time_limit, seconds_left()))
 
 
 class Deadline(NamedTuple):
@@ -52,7 +53,7 @@ class Deadline(NamedTuple):
 
     @property
     def left(self) -> float:
-        return max(0.0, self.end - time.monotonic())
+        return max(0.0, min(self.end - time.monotonic(), seconds_left()))
 
 
 class Outcome(NamedTuple):

@@ -161,7 +161,7 @@ def shuffled(backend, cap):
     chance = random.Random(0)
 
     def answer(request):
-        page = re.search(r"LIMIT (\d+) OFFSET (\d+)$", request.query)
+        page = re.search(r"LIMIT (\d+)$", request.query)
         if not page or "ORDER BY" in request.query:
             return backend(request).cut(cap)
         whole = request.body[: request.body.rindex(b"LIMIT")]

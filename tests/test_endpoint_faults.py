@@ -119,7 +119,7 @@ def test_a_server_that_never_repeats_its_order(serve):
 def test_data_that_changes_under_the_pages(serve):
     before, after = (capped(embedded(text), 10) for text in (DATA, DATA + ":new :p 1, 2 ."))
     proxy = serve(before)
-    graph = after_opening(proxy, lambda r: (after if "OFFSET" in r.query else before)(r))
+    graph = after_opening(proxy, lambda r: (after if "ORDER BY" in r.query else before)(r))
     with pytest.raises(kgfed.IncompleteError, match="changing"):
         graph.select(EVERYTHING)
 
@@ -138,7 +138,7 @@ def test_an_answer_too_long_for_memory_is_paged(serve, monkeypatch):
     monkeypatch.setattr(transport, "MAX_ANSWER", 100_000)
     proxy = serve(embedded(CHAIN))
     assert kgfed.open_graph(proxy.url).match() == set(triples_of(CHAIN))
-    assert sum("OFFSET" in request.query for request in proxy.log) > 2
+    assert sum("ORDER BY" in request.query for request in proxy.log) > 2
 
 
 @pytest.mark.parametrize(

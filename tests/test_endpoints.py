@@ -98,14 +98,14 @@ def test_paging_past_the_limit_on_sorted_rows(virtuoso, monkeypatch):
     name = virtuoso.load(ntriples((node, TYPE, role.term) for node in nodes))
     with kgfed.open_graph(virtuoso.url, graphs=name) as graph:
         assert graph.holders([role]) == nodes
-        monkeypatch.setattr("kgfed.sources.paging.Pager._by_offset", lambda _: iter(()))
+        monkeypatch.setattr("kgfed.sources.paging.can_be_named", lambda _: False)
         assert graph.holders([role]) == nodes
 
 
-@pytest.mark.parametrize("by_key", [False, True])
-def test_paging_a_grouped_query(capped_virtuoso, monkeypatch, by_key):
-    if by_key:
-        monkeypatch.setattr("kgfed.sources.paging.Pager._by_offset", lambda _: iter(()))
+@pytest.mark.parametrize("by_hash", [False, True])
+def test_paging_a_grouped_query(capped_virtuoso, monkeypatch, by_hash):
+    if by_hash:
+        monkeypatch.setattr("kgfed.sources.paging.can_be_named", lambda _: False)
     text = "".join(f":é{n} a :C{n % 250} . [] a :C{n % 7} . " for n in range(600))
     sides = [{"side": n, "kind": "type", "batch": {"terms": [f"{EX}C{n}"]}} for n in range(120)]
     with kgfed.open_graph(capped_virtuoso.url, graphs=capped_virtuoso.load(text)) as graph:

@@ -29,7 +29,10 @@ def test_installed_copy(tmp_path, origin):
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
     where = [sys.executable, "-c", "import kgfed; print(kgfed.__file__)"]
     assert subprocess.check_output(where, **options).startswith(str(site))
-    for command, verdict in (("analyse", "Contradictions found: 3 entities"), ("count", "Found 3")):
+    for command, verdict in (
+        ("analyse", "Contradictions found: 3 individuals"),
+        ("count", "Found 3"),
+    ):
         arguments = [site / "bin" / "kgfed", command, "library.ttl"]
         done = subprocess.run(arguments, capture_output=True, check=False, **options)
         assert (done.returncode, done.stdout[: len(verdict)]) == (1, verdict), done.stderr

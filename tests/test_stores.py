@@ -78,7 +78,7 @@ def test_a_store_takes_over_no_folder(tmp_path):
 
 def test_the_index_for_queries_is_kept_too(tmp_path, monkeypatch):
     monkeypatch.setattr(table, "_WORTH_KEEPING", 0)
-    query = Query("classes", ["term"])
+    query = Query("predicates", ["term"])
     expected = set(kgfed.open_graph(LIBRARY).select(query))
     for _ in range(2):
         with kgfed.open_graph(LIBRARY, store=tmp_path) as graph:

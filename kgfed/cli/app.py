@@ -11,7 +11,8 @@ from typing import Annotated
 import typer
 
 from kgfed.cli import commands
-from kgfed.cli.console import exit_on_interrupt, say
+from kgfed.cli.console import say
+from kgfed.cli.stopping import handle_interrupts
 from kgfed.errors import IncompleteError, KgfedError
 from kgfed.version import __version__
 
@@ -50,7 +51,7 @@ def build() -> typer.Typer:
 
 def main() -> None:
     gc.set_threshold(100_000)  # analyses make millions of tuples and few cycles
-    exit_on_interrupt()
+    handle_interrupts()
     try:
         build()(prog_name="kgfed")
     except KgfedError as error:

@@ -13,6 +13,7 @@ from kgfed.cli.output import delivery, gating
 from kgfed.cli.project import Config, from_project
 from kgfed.cli.sources import open_sources
 from kgfed.cli.sparing import check_files
+from kgfed.cli.stopping import expect_result, stopping
 
 if TYPE_CHECKING:
     from kgfed.sources import Result, Source
@@ -40,6 +41,7 @@ def command(function: Callable[..., "Result"]) -> Callable[..., None]:
     if function.__name__ not in _ON_SPARK:
         opening = {name: p for name, p in opening.items() if name not in ("engine", "master")}
     judging = parameters(gating) if function.__name__ in _GATED else {}
+    timing = parameters(stopping) if reads else {}
     writing, telling = parameters(delivery), parameters(narrating)
 
     def run(context: typer.Context, config: Config = None, **given: Any) -> None:
@@ -54,16 +56,18 @@ def command(function: Callable[..., "Result"]) -> Callable[..., None]:
 
         check_files(given | {"config": config})
         deliver, gate = delivery(**pick(writing)), gating(**pick(judging))
-        with narrating(**pick(telling)), ExitStack() as stack:
+        with narrating(**pick(telling)), ExitStack() as stack, stopping(given.get("time_limit")):
 
             @cache
             def open_graph() -> "Source":
-                return stack.enter_context(open_sources(**pick(opening)))
+                graph = stack.enter_context(open_sources(**pick(opening)))
+                expect_result()
+                return graph
 
             result = function(**pick(own), **({"open_graph": open_graph} if reads else {}))
         raise typer.Exit(deliver(result, gate))
 
-    merged = own | opening | writing | judging | telling | parameters(run)
+    merged = own | opening | timing | writing | judging | telling | parameters(run)
     del merged["given"]
     update_wrapper(run, function)
     keyword = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in merged.values()]

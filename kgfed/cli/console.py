@@ -1,8 +1,6 @@
-"""What goes to stderr while a command runs, and Ctrl-C."""
+"""What goes to stderr while a command runs."""
 
 import logging
-import os
-import signal
 import sys
 import threading
 import time
@@ -13,35 +11,15 @@ from typing import Annotated
 import typer
 
 from kgfed.printable import printable
-from kgfed.progress import progress, query_log
+from kgfed.progress import progress, query_log, standing
 
 #: Seconds before the first line of progress, between lines, and before one is repeated.
 _FIRST, _BETWEEN, _REPEAT = 2.0, 1.0, 15.0
-#: Seconds that the program gets to clean up after Ctrl-C.
-_GRACE = 2.0
 
 
 def say(text: str) -> None:
     """Write a line to stderr."""
     print(printable(text), file=sys.stderr, flush=True)
-
-
-def exit_on_interrupt() -> None:
-    """Make Ctrl-C end the program even while native code, which Python cannot stop, is running."""
-    if os.name != "posix":
-        return
-    reader, writer = os.pipe()
-    os.set_blocking(writer, False)
-    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
-
-    def watch() -> None:
-        while os.read(reader, 1)[0] != signal.SIGINT:
-            pass
-        os.write(2, b"kgfed: interrupted\n")
-        time.sleep(_GRACE)
-        os._exit(128 + signal.SIGINT)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -72,18 +50,22 @@ class _Ticker(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.done = threading.Event()
-        self._latest = ""
+        self._standing = self._doing = ""
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._latest = record.getMessage()
+        if record.name == standing.name:
+            self._standing = record.getMessage()
+        else:
+            self._doing = record.getMessage()
 
     def run(self) -> None:
         start = time.monotonic()
         shown, shown_at, wait = "", start, _FIRST
         while not self.done.wait(wait):
             now, wait = time.monotonic(), _BETWEEN
-            if self._latest and (self._latest != shown or now - shown_at > _REPEAT):
-                shown, shown_at = self._latest, now
+            latest = "; ".join(filter(None, (self._standing, self._doing)))
+            if latest and (latest != shown or now - shown_at > _REPEAT):
+                shown, shown_at = latest, now
                 say(f"[{now - start:4.0f} s] {shown}")
 
 

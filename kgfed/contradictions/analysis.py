@@ -1,18 +1,26 @@
 """`analyse`: find, explain and count the contradictions of a graph."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from kgfed import limits
 from kgfed.contradictions.closure import KIND
 from kgfed.contradictions.combination import with_sources
 from kgfed.contradictions.proofs import PATH_LIMIT
-from kgfed.contradictions.results import Analysis
+from kgfed.contradictions.results import Analysis, Scope
 from kgfed.contradictions.search import KINDS, chosen_kinds, search
 from kgfed.errors import InputError
 from kgfed.sources import Notes, Source
+from kgfed.sources.federation import federate
+from kgfed.sources.names import iris
+from kgfed.terms import Term
 
 if TYPE_CHECKING:
     from kgfed.contradictions.reasoner.process import Reasoner
+
+#: The time that a reasoner has if no limit is given.
+REASONER_SECONDS = 300
 
 
 def analyse(
@@ -24,7 +32,12 @@ def analyse(
     reasoner: "str | Reasoner | None" = None,
     subgraph_size: int = 5000,
     max_subgraphs: int = 200,
-    time_limit: float = 300,
+    time_limit: float | None = None,
+    entities: Term | Iterable[Term] = (),
+    classes: Term | Iterable[Term] = (),
+    properties: Term | Iterable[Term] = (),
+    schema_only: bool = False,
+    max_entities: int | None = None,
 ) -> Analysis:
     """Find, explain and count the contradictions of a graph.
 
@@ -35,7 +48,14 @@ def analyse(
         lets several analyses share one JVM.
     :param subgraph_size: how many assertions the reasoner gets at once.
     :param max_subgraphs: how many subgraphs it checks.
-    :param time_limit: the seconds that it has in all.
+    :param time_limit: the seconds after which to stop, and explain what has been found. Without
+        it there is no limit, except that a reasoner gets 300 seconds.
+    :param entities: check only these individuals, as IRIs or prefixed names; and
+    :param classes: those that are in one of these classes; and
+    :param properties: those at either end of one of these properties.
+    :param schema_only: take axioms only from the sources that were given as the schema.
+    :param max_entities: a cause with more entities is counted, and explained from examples. By
+        default 20,000 at an endpoint; 0 sets no limit.
     """
     kinds = chosen_kinds(only)
     if examples < 0 or path_limit < 1:
@@ -44,20 +64,42 @@ def analyse(
     narrowed = distributed and kinds != (KIND,)
     if (narrowed and kinds != KINDS) or (distributed and reasoner is not None):
         raise InputError(f"--engine spark finds only {KIND} contradictions, and takes no reasoner")
-    if reasoner is None:
-        with Notes() as notes:
-            if narrowed:
-                kinds = (KIND,)
-                notes.warnings.append(f"--engine spark looks only for {KIND} contradictions")
-            result = search(graph, kinds, path_limit, notes).result(graph, notes, examples)
-    else:
-        from kgfed.contradictions.reasoner.pipeline import Limits, Pipeline
-        from kgfed.contradictions.reasoner.process import session
+    if (max_entities or 0) < 0:
+        raise InputError("max_entities must be at least 0")
+    if schema_only and not graph.schema:
+        raise InputError("--schema-only needs a --schema")
+    named = {"--entity": entities, "--class": classes, "--property": properties}
+    scope = Scope(*(iris(graph, names, option) for option, names in named.items()))
+    if scope and reasoner is not None:
+        raise InputError(
+            "--reasoner checks whole graphs, and takes no --entity, --class or --property"
+        )
+    limit = graph.max_entities if max_entities is None else max_entities or None
+    with limits.time_limit(time_limit), ExitStack() as stack:
+        notes = stack.enter_context(Notes())
+        if narrowed:
+            kinds = (KIND,)
+            notes.warnings.append(f"--engine spark looks only for {KIND} contradictions")
+        if reasoner is not None:
+            from kgfed.contradictions.reasoner.pipeline import Limits, Pipeline
+            from kgfed.contradictions.reasoner.process import session
 
-        limits = Limits(subgraph_size, max_subgraphs, time_limit)
-        with session(reasoner) as engine, Notes() as notes:
-            inquiry = search(graph, kinds, path_limit, notes)
-            stage = Pipeline(graph, inquiry, engine, limits)
+            bounds = Limits(subgraph_size, max_subgraphs, time_limit or REASONER_SECONDS)
+            engine = stack.enter_context(session(reasoner))
+        inquiry = search(
+            graph,
+            kinds,
+            path_limit,
+            notes,
+            scope=scope,
+            schema_only=schema_only,
+            max_entities=limit,
+        )
+        if reasoner is None:
+            result = inquiry.result(graph, notes, examples, scope)
+        else:
+            ontology = federate(graph.schema) if schema_only else graph
+            stage = Pipeline(graph, ontology, inquiry, engine, bounds)
             stage.run(notes)
-            result = stage.finish(inquiry.result(graph, notes, examples))
-    return with_sources(result, graph, path_limit)
+            result = stage.finish(inquiry.result(graph, notes, examples, scope))
+        return with_sources(result, graph, path_limit)

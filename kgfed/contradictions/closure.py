@@ -74,6 +74,22 @@ class Closure:
             self._spread(cls, Role("type", cls), None)
         return self.below[cls].keys()
 
+    def subproperties(self, prop: Role) -> set[Role]:
+        """A property in one direction, and those whose links count for it."""
+        found, stack = {prop}, [prop]
+        while stack:
+            for role, _ in self._into.get(stack.pop(), ()):
+                if role.kind != "type" and role not in found:
+                    found.add(role)
+                    stack.append(role)
+        return found
+
+    def rivals(self, role: Role) -> set[Term]:
+        """The classes that are disjoint with one that a role implies."""
+        places = [at for end in self.ends_of(role) for at in self._places.get(end, ())]
+        members = ((place, enumerate(self.schema.barriers[number])) for number, place in places)
+        return {cls for own, all_ in members for place, (cls, _) in all_ if place != own}
+
     def clash(self, roles: Iterable[Role]) -> bool:
         """Whether no node can have all these roles."""
         ends = frozenset(self.ends_of(EVERYTHING)).union(*map(self.ends_of, roles))

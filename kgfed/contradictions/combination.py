@@ -38,11 +38,12 @@ def with_sources(result: Analysis, graph: Source, path_limit: int) -> Analysis:
         else:
             schema = [part for part in graph.parts if part not in graph.data.parts]
             origins = dict.fromkeys(shown, tuple(data)) | _origins(schema, shown)
-    run = replace(result.run, sources=graph.describe())
+    run = replace(result.run, sources=graph.outline())
     if notes.missing:
         warning = f"the sources of the contradictions are not given, since {notes.missing[0]}"
         return replace(result, run=replace(run, warnings=(*run.warnings, warning)))
-    shares = _shares(result.evidence, origins, infos) if len(data) > 1 else {}
+    whole = not (result.scope or result.unlisted)
+    shares = _shares(result.evidence, origins, infos) if len(data) > 1 and whole else {}
     return replace(
         result,
         run=run,

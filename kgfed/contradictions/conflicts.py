@@ -9,16 +9,22 @@ from kgfed.contradictions.schema import EVERYTHING
 from kgfed.sources import Conflict, Role
 from kgfed.terms import Term
 
+#: Classes of which nothing may be in two; or owl:Nothing alone.
+Group = tuple[Term, ...]
 
-def conflicts(closure: Closure, used: Collection[Role]) -> list[Conflict]:
-    """Few conflicts that between them cover every clash of the roles in use."""
-    sides = {end: frozenset(filter(used.__contains__, at)) for end, at in closure.below.items()}
+
+def conflicts(
+    closure: Closure, used: Collection[Role], groups: Collection[Group]
+) -> list[Conflict]:
+    """Few conflicts that between them cover every clash of the roles in use at some groups."""
+    ends = {cls for group in groups for cls in group}
+    sides = {end: frozenset(filter(used.__contains__, closure.below[end])) for end in ends}
     everywhere = closure.ends_of(EVERYTHING)
-    alone = set(sides[v.NOTHING])
+    alone = set(sides[v.NOTHING] if (v.NOTHING,) in groups else ())
     found: list[Conflict] = []
     rivals: dict[Term, set[Term]] = defaultdict(set)
-    for barrier in closure.schema.barriers:
-        members = [member for member, _ in barrier if member != v.NOTHING]
+    for group in groups:
+        members = [member for member in group if member != v.NOTHING]
         if any(member in everywhere for member in members):
             alone.update(role for m in members for role in sides[m] if closure.clash([role]))
         members = [member for member in members if sides[member]]
@@ -27,8 +33,8 @@ def conflicts(closure: Closure, used: Collection[Role]) -> list[Conflict]:
             rivals[members[1]].add(members[0])
         elif len(members) > 1:
             found.append([sides[member] for member in members])
-    for group in _cover(rivals):
-        found.append([frozenset().union(*(sides[end] for end in side)) for side in group])
+    for cover in _cover(rivals):
+        found.append([frozenset().union(*(sides[end] for end in side)) for side in cover])
     if alone:
         found.append([frozenset(alone)] * 2)
     return found

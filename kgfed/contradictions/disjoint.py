@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 from itertools import combinations, product
 
 from kgfed.contradictions.closure import Closure, Proof
-from kgfed.contradictions.conflicts import conflicts
 from kgfed.contradictions.proofs import Prover
 from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.schema import EVERYTHING
 from kgfed.contradictions.shapes import SITE, anonymous, general_shape, shape_of
 from kgfed.contradictions.tally import Block, Cases, Tally
+from kgfed.limits import is_overdue
 from kgfed.progress import progress
-from kgfed.sources import Role, Source, roles_of
+from kgfed.sources import Role, roles_of
 from kgfed.terms import Term, Triple, is_literal
 
 #: For each clashing node, its roles, each with the sorted triples that give it.
@@ -26,20 +26,15 @@ _Alike = dict[frozenset[Triple], tuple[tuple[Triple, ...], dict[Term, Term]]]
 _WORDS = {"type": "typed {0}", "subject": "subject of {0}", "object": "object of {0}"}
 
 
-def fetch_holdings(source: Source, closure: Closure) -> Holdings:
-    """Ask the source for the clashing nodes, and for those of their triples that matter."""
-    progress.info("looking for clashing entities")
-    used = source.used(closure.ends.keys() - {EVERYTHING})
-    asked = conflicts(closure, used)
-    candidates = source.in_conflict(asked)
-    progress.info("fetching the assertions of %s candidates", f"{len(candidates):,}")
-    roles = {role for conflict in asked for side in conflict for role in side}
+def holdings_of(assertions: Collection[Triple], closure: Closure) -> Holdings:
+    """The nodes that clash by some assertions, with those of their roles that matter."""
     held: Holdings = defaultdict(lambda: defaultdict(list))
-    for triple in sorted(source.assertions(roles, candidates)):
+    for triple in assertions:
         for node, role in roles_of(triple):
-            if node in candidates and role in roles:
+            if role in closure.ends and role != EVERYTHING:
                 held[node][role].append(triple)
-    return {node: held[node] for node in sorted(held) if closure.clash(held[node])}
+    clashing = sorted(node for node, roles in held.items() if closure.clash(roles))
+    return {node: {role: sorted(ts) for role, ts in held[node].items()} for node in clashing}
 
 
 def tally_clashes(holdings: Holdings, closure: Closure, prover: Prover, tally: Tally) -> None:
@@ -50,6 +45,9 @@ def tally_clashes(holdings: Holdings, closure: Closure, prover: Prover, tally: T
     regular, irregular = _sort_into_routes(holdings, closure)
     seen: _Seen = defaultdict(set)
     for roles, cases in sorted(regular.items()):
+        if is_overdue():
+            prover.cut_short = True
+            break
         minimal = []
         both_ends = None
         for proof in prover.proofs(roles):

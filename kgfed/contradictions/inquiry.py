@@ -3,18 +3,21 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import count_axioms, undirected
+from kgfed.contradictions.checklist import Check
 from kgfed.contradictions.results import (
     Analysis,
     Cause,
     Coverage,
     Finding,
+    Scope,
     Unsatisfiable,
     Violation,
 )
 from kgfed.contradictions.rules import is_contradictory
-from kgfed.contradictions.tally import Block, Cases, Tally
+from kgfed.contradictions.tally import Block, Cases, Tally, ranked
+from kgfed.contradictions.unlisted import Unlisted
 from kgfed.contradictions.unsatisfiable import roots_first
+from kgfed.ontology.axioms import count_axioms, undirected
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.progress import progress
@@ -40,6 +43,9 @@ class Inquiry:
         #: Whether the graph has an axiom that some stage could have found violated.
         self.testable = False
         self.coverage: Coverage | None = None
+        self.unchecked: list[Check] = []
+        self.names_joined = True
+        self.unlisted = Unlisted()
         self._added: set[tuple[Triple, ...]] = set()
 
     def add_justification(
@@ -78,16 +84,21 @@ class Inquiry:
         """Report a class that can have no instance, unless it is known already."""
         self.tally.evidence.update(self.unsatisfiable.setdefault(cls, tuple(justification)))
 
-    def result(self, graph: Source, notes: Notes, examples: int) -> Analysis:
+    def result(self, graph: Source, notes: Notes, examples: int, scope: Scope) -> Analysis:
         """Sum up. Call it within the block of `notes`."""
         patterns, causes = self.tally.findings(examples), self.tally.causes()
-        unsatisfiable = roots_first(self.unsatisfiable)
+        causes = ranked(map(self.unlisted.added_to, causes))
+        unsatisfiable = roots_first(self.unsatisfiable, self.axioms)
         progress.info("fetching labels")
         labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.tally.entities))
-        sources = graph.describe()
+        sources = graph.outline() if scope else graph.describe()
         entities_complete = not notes.finish(sources).missing
-        notes.missing += self.limits
-        if entities_complete and not (self.testable or patterns or unsatisfiable):
+        notes.missing += [*self.limits, *self.unlisted.reasons]
+        if not self.names_joined and self.tally.entities:
+            notes.missing.append(
+                "not all owl:sameAs links were read, so two individuals that are counted may be one"
+            )
+        if entities_complete and not (self.testable or scope or patterns or unsatisfiable):
             notes.warnings.append(
                 "the graph has no axiom that could be violated, so finding nothing says nothing; "
                 "give the ontology with --schema, or choose its graph with --graph"
@@ -95,7 +106,15 @@ class Inquiry:
         return Analysis(
             run=notes.finish(sources),
             entities=tuple(sorted(self.tally.entities)),
-            entities_complete=entities_complete,
+            unlisted=self.unlisted.total,
+            entities_complete=entities_complete
+            and self.unlisted.exact
+            and not self.unlisted.aliased,
+            individuals=self.tally.individuals(self.tally.entities) + self.unlisted.total,
+            individuals_complete=entities_complete and self.unlisted.exact,
+            names_joined=self.names_joined,
+            unchecked=tuple(self.unchecked),
+            scope=scope,
             patterns=patterns,
             causes=causes,
             unsatisfiable=unsatisfiable,

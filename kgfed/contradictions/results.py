@@ -28,6 +28,18 @@ class Violation(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Scope:
+    """The part of a graph to check: some entities, and those of some classes or properties."""
+
+    entities: tuple[Term, ...] = ()
+    classes: tuple[Term, ...] = ()
+    properties: tuple[Term, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.entities or self.classes or self.properties)
+
+
+@dataclass(frozen=True)
 class Example:
     """One justification, and an entity at which it arises. Axioms alone have no entity."""
 
@@ -45,6 +57,8 @@ class Finding:
     examples: tuple[Example, ...]
     #: False if the numbers are lower bounds even in a complete run, as a reasoner's are.
     exact: bool = True
+    #: The entities, with the names that owl:sameAs joins counted once.
+    individuals: int = 0
 
 
 @dataclass(frozen=True)
@@ -77,9 +91,12 @@ class Cause:
     routes: tuple[Route, ...]
     patterns: tuple[str, ...]
     example: Example
-    #: The entities themselves, sorted.
+    #: The entities themselves, sorted. Only some, if they were `counted`.
     members: tuple[Term, ...] = field(repr=False)
     exact: bool = True
+    individuals: int = 0
+    #: Whether there were too many entities to list, so that a server counted them.
+    counted: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,6 +106,8 @@ class Unsatisfiable:
     cls: Term
     justification: tuple[Triple, ...]
     because_of: Term | None
+    #: For a root, how many other classes can have no instance on its account.
+    below: int | None = None
 
 
 @dataclass(frozen=True)
@@ -113,8 +132,18 @@ class Analysis(Result):
     """The contradictions of a graph. Unless `complete`, its numbers are lower bounds."""
 
     entities: tuple[Term, ...]
-    #: Whether `entities` is whole, as it can be when only supports are lower bounds.
+    #: How many more entities a server counted, for causes that have too many to list.
+    unlisted: int = 0
+    #: Whether those two are all the entities, as they can be when supports are lower bounds.
     entities_complete: bool
+    #: The number of entities, with the names that owl:sameAs joins counted once.
+    individuals: int = 0
+    individuals_complete: bool = False
+    #: False if the links could not be read, so that `individuals` may count one thing twice.
+    names_joined: bool = True
+    #: The constraints that were not checked in full, each with its kind.
+    unchecked: tuple[tuple[str, Phrase], ...] = ()
+    scope: Scope = Scope()
     patterns: tuple[Finding, ...]
     causes: tuple[Cause, ...]
     unsatisfiable: tuple[Unsatisfiable, ...]

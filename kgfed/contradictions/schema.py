@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import QUALIFIED_MINIMA, RESTRICTIONS, Item, Lists, once_each
+from kgfed.ontology.axioms import QUALIFIED_MINIMA, RESTRICTIONS, Item, Lists, once_each
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple, as_integer, is_literal
 

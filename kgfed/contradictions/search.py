@@ -1,31 +1,43 @@
-"""The stage of `analyse` that works by query, from the schema."""
+"""The stage of `analyse` that works by query: from the constraints to the triples that break them.
 
-from collections.abc import Iterable, Iterator
+All that is fetched is explained at the end, however the fetching ended. A contradiction among some
+triples is one of the whole graph, so a run that is stopped gives lower bounds.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import equal_vocabulary, fetch_axioms
+from kgfed.contradictions.checklist import Check, Checklist
+from kgfed.contradictions.class_search import ClassSearch
 from kgfed.contradictions.closure import KIND, Closure
-from kgfed.contradictions.disjoint import fetch_holdings, tally_clashes
+from kgfed.contradictions.constraints import read_constraints, read_inferences, read_premises
+from kgfed.contradictions.disjoint import holdings_of, tally_clashes
 from kgfed.contradictions.inquiry import Inquiry
 from kgfed.contradictions.proofs import Prover
+from kgfed.contradictions.results import Phrase, Scope
 from kgfed.contradictions.rules import records
 from kgfed.contradictions.rules.finder import Finder
-from kgfed.contradictions.rules.gathering import gather
+from kgfed.contradictions.rules.gathering import Gathering
 from kgfed.contradictions.rules.joins import Joins
 from kgfed.contradictions.rules.literals import ill_typed, other_calendar_type
 from kgfed.contradictions.rules.minimal_sets import LARGEST
 from kgfed.contradictions.rules.plan import Plan, roles_in
 from kgfed.contradictions.rules.reading import read_rules
-from kgfed.contradictions.rules.records import Rule
 from kgfed.contradictions.schema import Schema
+from kgfed.contradictions.scope import Part, find_part, neighbourhood
+from kgfed.contradictions.unlisted import count_unlisted
 from kgfed.contradictions.unsatisfiable import unsatisfiable_classes
-from kgfed.datatypes import CALENDAR, DATATYPES
+from kgfed.datatypes import CALENDAR, DATATYPES, is_ill_typed
 from kgfed.errors import InputError
+from kgfed.limits import is_overdue, stop_reason
+from kgfed.ontology import Ontology
+from kgfed.partition import components
 from kgfed.progress import progress
-from kgfed.sources import Notes, Source, report_gap
-from kgfed.terms import Triple
+from kgfed.sources import LINKED, Notes, Source, TableSource, report_gap, watching
+from kgfed.terms import Term, Triple, is_literal
 
 KINDS = (KIND, *records.KINDS)
+_WELL_TYPED: Check = (records.DATATYPE, Phrase("a literal must spell a value of its datatype"))
 
 
 def chosen_kinds(only: str | Iterable[str]) -> tuple[str, ...]:
@@ -36,76 +48,193 @@ def chosen_kinds(only: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(kind for kind in KINDS if kind in named or not named)
 
 
-def search(graph: Source, kinds: tuple[str, ...], path_limit: int, notes: Notes) -> Inquiry:
+def search(
+    graph: Source,
+    kinds: tuple[str, ...],
+    path_limit: int,
+    notes: Notes,
+    *,
+    scope: Scope | None = None,
+    schema_only: bool = False,
+    max_entities: int | None = None,
+) -> Inquiry:
     """Find the contradictions of some kinds. Call it within the block of `notes`."""
-    inquiry = Inquiry(kinds)
-    progress.info("reading the schema")
-    inquiry.axioms = axioms = fetch_axioms(graph)
-    same = {part: part.match(predicates=[v.SAME_AS]) for part in graph.parts}
-    axioms |= equal_vocabulary(axioms, [triple for triples in same.values() for triple in triples])
-    inquiry.tally.evidence |= axioms
-    closure = Closure(Schema(axioms))
-    prover = Prover(closure, path_limit)
-    if KIND in kinds:
-        tally_clashes(fetch_holdings(graph, closure), closure, prover, inquiry.tally)
-        inquiry.unsatisfiable = unsatisfiable_classes(closure)
-    notes.warnings += _schema_warnings(closure)
-    rules = read_rules(axioms)
-    plan = Plan(closure, rules, graph.used(roles_in(closure, rules, DATATYPES)), kinds)
-    _apply_rules(graph, inquiry, gather(graph, plan, same), prover)
-    notes.warnings += _calendar_warnings(graph, plan)
-    inquiry.testable = _is_testable(rules, plan, axioms)
-    if prover.cut_short:
-        inquiry.limits.append(
-            f"the schema has too many paths to list (--path-limit {path_limit}), "
-            "so supports and anti-patterns are lower bounds"
+    progress.info("reading the constraints")
+    part = None
+    with watching() as gaps:
+        ontology = Ontology(graph.schema if schema_only else graph.parts)
+        if scope:
+            part = find_part(graph, ontology, scope, notes)
+            if (triples := neighbourhood(graph, ontology, part, kinds)) is not None:
+                graph = TableSource.of(sorted(triples))
+                ontology = Ontology([TableSource.of(sorted(ontology.axioms()))])
+        read_constraints(ontology, kinds)
+    ontology.complete &= not gaps
+    run = _Search(graph, ontology, kinds, max_entities, part)
+    return run.explain(path_limit, notes)
+
+
+class _Search:
+    """Making one does the fetching: the cheapest constraints first."""
+
+    def __init__(
+        self,
+        graph: Source,
+        ontology: Ontology,
+        kinds: tuple[str, ...],
+        limit: int | None,
+        part: Part | None,
+    ) -> None:
+        self._graph, self._ontology, self._kinds = graph, ontology, kinds
+        self._limit, self._part = limit, part
+        self._scope = part.roles if part and not part.nodes else frozenset()
+        self._checklist = checklist = Checklist()
+        checklist.plan([_WELL_TYPED] * (records.DATATYPE in kinds))
+        self._classes = classes = ClassSearch(graph, ontology, checklist, limit, self._scope)
+        if KIND in kinds:
+            classes.check_small()
+        self._gathering = self._gather(())
+        self._ill_typed = self._check_literals() if records.DATATYPE in kinds else set()
+        if classes.large:
+            classes.check_large()
+            self._gather_above()
+
+    def _gather(self, known: Iterable[Triple], *, settled: bool = False) -> Gathering:
+        """Apply the rules that go beyond stated roles.
+
+        :param settled: whether the large classes have been dealt with, if there are any.
+        """
+        read_premises(self._ontology, self._kinds)
+        axioms = self._ontology.axioms()
+        closure, rules = Closure(Schema(axioms)), read_rules(axioms)
+        used = self._graph.used(roles_in(closure, rules, DATATYPES))
+        plan = Plan(closure, rules, used, self._kinds)
+        gathering = Gathering(self._graph, plan, self._checklist, self._limit, self._scope)
+        gathering.run(
+            known,
+            any_role=bool(self._classes.large or self._part),
+            tick=self._ontology.complete and (settled or not self._classes.large),
         )
-    return inquiry
+        nodes = holdings_of(self._classes.assertions, closure).keys()
+        gathering.add_aliases({*nodes}, self._part.nodes if self._part else ())
+        return gathering
+
+    def _gather_above(self) -> None:
+        """Nothing below a large class was listed, so look above each node that rules change."""
+        size = None
+        while size != self._ontology.size:
+            read_inferences(self._ontology)
+            size = self._ontology.size
+            self._gathering = self._gather(self._gathering.model.triples, settled=True)
+            with watching() as gaps:
+                names = self._gathering.changed()
+                self._ontology.ascend({*names, *(r.term for r in self._graph.roles_held(names))})
+                read_inferences(self._ontology)
+            if gaps:
+                self._checklist.tick(self._gathering.checks, done=False)
+                return
+
+    def _check_literals(self) -> set[Triple]:
+        progress.info("checking literals")
+        with watching() as gaps:
+            found = ill_typed(self._graph, self._limit, self._scope)
+        self._checklist.tick([_WELL_TYPED], not gaps)
+        self._checklist.note(s for s, _, _ in found)
+        return found | {t for t in self._gathering.literals_of_aliases if is_ill_typed(t[2])}
+
+    def explain(self, path_limit: int, notes: Notes) -> Inquiry:
+        """Work out the justifications of all that was fetched."""
+        model, classes = self._gathering.model, self._classes
+        closure = model.plan.closure
+        inquiry = Inquiry(self._kinds)
+        inquiry.axioms = self._ontology.axioms()
+        inquiry.tally.evidence |= inquiry.axioms
+        assertions = classes.assertions
+        if KIND in self._kinds and (classes.overflows or self._scope):
+            assertions = assertions.union(model.triples)  # of nodes that were not listed
+        holdings = holdings_of(assertions, closure)
+        self._join_names(inquiry, holdings)
+        prover = Prover(closure, path_limit)
+        if KIND in self._kinds:
+            tally_clashes(holdings, closure, prover, inquiry.tally)
+            among = self._part.classes if self._part else None
+            inquiry.unsatisfiable = unsatisfiable_classes(closure, among)
+        inquiry.limits += _apply_rules(inquiry, self._gathering.joins, self._ill_typed, prover)
+        if inquiry.tally.wanted is not None:
+            inquiry.tally.entities &= inquiry.tally.wanted
+        inquiry.unlisted = count_unlisted(self._graph, classes, inquiry.tally.entities)
+        notes.warnings += _schema_warnings(closure, lists=self._ontology.complete)
+        notes.warnings += self._calendar_warnings()
+        inquiry.testable = _is_testable(model.plan, inquiry.axioms)
+        inquiry.unchecked = self._checklist.unchecked
+        return inquiry
+
+    def _join_names(self, inquiry: Inquiry, plain: Collection[Term]) -> None:
+        """Find which names are one individual, and which of them are in the part."""
+        model, tally = self._gathering.model, inquiry.tally
+        links = {triple for triple in model.triples if triple[1] == v.SAME_AS}
+        with watching() as gaps:
+            if self._ill_typed and self._graph.used(LINKED):
+                links |= self._graph.identity_links()
+        inquiry.names_joined = self._gathering.has_aliases and not gaps
+        pairs = [(s, o) for s, _, o in links if not is_literal(o)]
+        tally.individual = {name: min(group) for group in components(pairs) for name in group}
+        if self._part:
+            found = {*plain, *self._gathering.clashing(), *(s for s, _, _ in self._ill_typed)}
+            pairs += [(node, name) for node in model.merged() for name in model.names(node)]
+            groups = components([*pairs, *((name, name) for name in found)])
+            groups = [group for group in groups if not found.isdisjoint(group)]
+            inside = self._part.among(self._graph, {name for group in groups for name in group})
+            tally.wanted = {name for g in groups if not inside.isdisjoint(g) for name in g}
+
+    def _calendar_warnings(self) -> list[str]:
+        plan = self._gathering.model.plan
+        with Notes():  # a remark that cannot be made leaves no gap
+            counts = {
+                name: other_calendar_type(self._graph, plan.ranged(name), name, self._scope)
+                for name in sorted(plan.datatypes & CALENDAR)
+            }
+        return [
+            f"values of another calendar datatype than their range {datatype}: {count:,}; "
+            "OWL 2 does not call that a contradiction"
+            for datatype, count in counts.items()
+            if count
+        ]
 
 
-def _apply_rules(graph: Source, inquiry: Inquiry, joins: Joins, prover: Prover) -> None:
+def _apply_rules(
+    inquiry: Inquiry, joins: Joins, literals: set[Triple], prover: Prover
+) -> list[str]:
+    """Tally the remaining clashes. Returns the reasons why supports are lower bounds, if any."""
     finder = Finder(inquiry.tally)
     finder.add_clashes(joins, prover)
-    if records.DATATYPE in inquiry.kinds:
-        progress.info("checking literals")
-        finder.add_ill_typed(ill_typed(graph))
+    finder.add_ill_typed(literals)
     finder.finish()
     if joins.cut_short:
         report_gap("transitive properties, chains or keys link too many pairs to follow them all")
-    if finder.cut_short:
-        inquiry.limits.append(
-            f"some contradictions have too many justifications to list (--path-limit "
-            f"{prover.limit}), or one of more than {LARGEST:,} triples, so supports and "
-            "anti-patterns are lower bounds"
-        )
+    reasons = {
+        f"some contradictions have too many justifications to list (--path-limit {prover.limit}), "
+        f"or one of more than {LARGEST:,} triples": finder.cut_short,
+        f"the schema has too many paths to list (--path-limit {prover.limit})": prover.cut_short,
+    }
+    if any(reasons.values()) and is_overdue():
+        reasons = {f"not every finding was explained, since {stop_reason()}": True}
+    bounds = "{}, so supports and anti-patterns are lower bounds"
+    return [bounds.format(reason) for reason, holds in reasons.items() if holds]
 
 
-def _calendar_warnings(graph: Source, plan: Plan) -> list[str]:
-    with Notes():  # a remark that cannot be made leaves no gap
-        counts = {
-            datatype: other_calendar_type(graph, plan.ranged(datatype), datatype)
-            for datatype in sorted(plan.datatypes & CALENDAR)
-        }
-    return [
-        f"values of another calendar datatype than their range {datatype}: {count:,}; "
-        "OWL 2 does not call that a contradiction"
-        for datatype, count in counts.items()
-        if count
-    ]
-
-
-def _is_testable(rules: list[Rule], plan: Plan, axioms: set[Triple]) -> bool:
+def _is_testable(plan: Plan, axioms: set[Triple]) -> bool:
     return bool(
         plan.closure.schema.barriers
         or len(plan.closure.below[v.NOTHING]) > 1
         or plan.of(records.Constraint)
-        or any(isinstance(rule, records.Constraint) and rule.axioms for rule in rules)
         or any(p == v.RANGE and o in DATATYPES for _, p, o in axioms)
+        or any(isinstance(rule, records.Constraint) and rule.axioms for rule in read_rules(axioms))
     )
 
 
-def _schema_warnings(closure: Closure) -> Iterator[str]:
-    if broken := closure.schema.lists.broken:
+def _schema_warnings(closure: Closure, *, lists: bool) -> Iterator[str]:
+    if lists and (broken := closure.schema.lists.broken):
         s, p, _ = min(broken)
         yield (
             f"malformed lists in axioms: {len(broken):,}, such as the {p} of {s}; "

@@ -1,7 +1,7 @@
 """Adding up justifications into findings and causes, without listing them one by one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import nsmallest
@@ -74,6 +74,11 @@ class Tally:
     def __init__(self) -> None:
         self.entities: set[Term] = set()
         self.evidence: set[Triple] = set()
+        #: For the names that owl:sameAs joins, the one that stands for them all.
+        self.individual: dict[Term, Term] = {}
+        #: If set, the justifications at none of these entities are left out.
+        self.wanted: set[Term] | None = None
+        self._narrowed: dict[Cases, Cases] = {}
         self._patterns: dict[str, AntiPattern] = {}
         self._by_pattern: dict[str, _Proved] = defaultdict(lambda: defaultdict(list))
         self._violations: dict[Phrase, Violation] = {}
@@ -84,6 +89,11 @@ class Tally:
         self, pattern: AntiPattern, violation: Violation, cases: Cases, axioms: tuple[Triple, ...]
     ) -> None:
         """Count one justification for each of the cases, together with the axioms."""
+        if self.wanted is not None:
+            if cases not in self._narrowed:
+                kept = [b for b in cases.blocks if not b.entities or self.wanted & {*b.entities}]
+                self._narrowed[cases] = Cases(cases.route, kept, cases.exact)
+            cases = self._narrowed[cases]
         if not cases.size:
             return
         known = self._patterns.setdefault(pattern.id, pattern)
@@ -94,6 +104,10 @@ class Tally:
         self._by_rule[violation.rule][cases].append(axioms)
         self._shapes[violation.rule][pattern.id] += cases.size
 
+    def individuals(self, entities: Iterable[Term]) -> int:
+        """How many things some entities name."""
+        return len({self.individual.get(entity, entity) for entity in entities})
+
     def justifications(self) -> Iterator[tuple[Violation, Cases, list[tuple[Triple, ...]]]]:
         """All that was added: some cases, and each set of axioms that makes them contradictory."""
         for rule, proved in self._by_rule.items():
@@ -101,22 +115,24 @@ class Tally:
                 yield self._violations[rule], cases, proofs
 
     def findings(self, examples: int) -> tuple[Finding, ...]:
-        """The anti-patterns, those with most entities first."""
+        """The anti-patterns, those with most individuals first."""
         found = [
             Finding(
                 self._patterns[identity],
                 _support(proved),
-                len(_entities(proved)),
+                len(entities),
                 tuple(islice(_examples(proved), examples)),
                 all(cases.exact for cases in proved),
+                self.individuals(entities),
             )
             for identity, proved in self._by_pattern.items()
+            for entities in [_entities(proved)]
         ]
-        found.sort(key=lambda f: (-f.entities, -f.support, f.pattern.size, f.pattern.id))
+        found.sort(key=lambda f: (-f.individuals, -f.support, f.pattern.size, f.pattern.id))
         return tuple(found)
 
     def causes(self) -> tuple[Cause, ...]:
-        """The violated axioms, those with most entities first."""
+        """The violated axioms, those with most individuals first."""
         found = [
             Cause(
                 violation := self._violations[rule],
@@ -129,11 +145,16 @@ class Tally:
                 next(_examples(proved)),
                 members,
                 all(cases.exact for cases in proved),
+                self.individuals(members),
             )
             for rule, proved in self._by_rule.items()
             for members in [tuple(sorted(_entities(proved)))]
         ]
-        return tuple(sorted(found, key=lambda c: (-c.entities, -c.support, c.violation.rule)))
+        return ranked(found)
+
+
+def ranked(causes: Iterable[Cause]) -> tuple[Cause, ...]:
+    return tuple(sorted(causes, key=lambda c: (-c.individuals, -c.support, c.violation.rule)))
 
 
 def _support(proved: _Proved) -> int:

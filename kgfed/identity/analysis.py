@@ -1,6 +1,5 @@
 """`sameas`: find the owl:sameAs links to cut."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
@@ -14,11 +13,12 @@ from kgfed.identity.results import IdentityClass, SameAs
 from kgfed.identity.rules import Axioms, Rule
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Link, Settings, link
 from kgfed.identity.washing import Washer
+from kgfed.limits import is_overdue, stop_reason
 from kgfed.progress import progress
 from kgfed.removal import locate
 from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
-from kgfed.sources import Notes, Source
-from kgfed.sources.names import expand
+from kgfed.sources import Notes, Source, report_gap
+from kgfed.sources.names import iris
 from kgfed.terms import Term, Triple
 
 
@@ -60,21 +60,21 @@ def sameas(
         penalty=penalty,
         min_degree=min_degree,
         label_weight=label_weight,
-        unique=_iris(graph, unique, "--unique"),
+        unique=iris(graph, unique, "--unique"),
         trusted=frozenset(link(*ends) for ends in trusted),
         weights={link(*ends): weight for ends, weight in (weights or {}).items()},
     )
-    starts = _iris(graph, entities, "--entity")
-    named = _iris(graph, functional, "--functional")
-    moves = {*fetching.REDIRECTS, *_iris(graph, redirects, "--redirect")}
+    starts = iris(graph, entities, "--entity")
+    named = iris(graph, functional, "--functional")
+    moves = {*fetching.REDIRECTS, *iris(graph, redirects, "--redirect")}
     engine = Solver(solver, time_limit)
     with Notes() as notes:
         progress.info("reading owl:sameAs links")
         stated = fetching.fetch_links(graph, starts)
         found = _chosen(fetching.components(fetching.links_of(stated)), starts, notes)
         progress.info("reading what is known of their members")
-        axioms = Axioms(graph, named)
         members = {member for component in found for member in component.members}
+        axioms = Axioms(graph, named, members if starts else None)
         predicates = {*fetching.LABELS, *moves, *axioms.predicates}
         facts = graph.match(subjects=members, predicates=predicates)
         rules = _by_class(axioms.rules(facts, settings.unique), found)
@@ -83,6 +83,9 @@ def sameas(
         for number, component in enumerate(found):
             if number % 1000 == 0 or len(component.members) > 100:
                 progress.info("class %s of %s", f"{number + 1:,}", f"{len(found):,}")
+            if is_overdue():
+                report_gap(f"{len(found) - number:,} classes were not examined: {stop_reason()}")
+                break
             case = Case(component, rules[number], labels, washer, settings)
             classes.append(judge(case, stated, engine))
         classes.sort(key=lambda c: (not c.conflicts, -len(c.cuts), not c.suspects, -len(c.members)))
@@ -93,7 +96,7 @@ def sameas(
         notes.warnings += removal.warnings
         _note_limits(classes, notes)
         return SameAs(
-            run=notes.finish(graph.describe()),
+            run=notes.finish(graph.outline() if starts else graph.describe()),
             objective=objective,
             limit=limit,
             solver=engine.name,
@@ -101,15 +104,6 @@ def sameas(
             removal=removal,
             labels={t: min(held, key=lambda n: (n[0] != "en", n))[1] for t, held in labels.items()},
         )
-
-
-def _iris(graph: Source, given: str | Iterable[str], option: str) -> tuple[Term, ...]:
-    names = [given] if isinstance(given, str) else given
-    found = tuple(dict.fromkeys(expand(name.strip(), graph) for name in names))
-    for iri in found:
-        if not re.match(r"[A-Za-z][\w+.-]*:", iri):
-            raise InputError(f"{option} takes a full IRI or a known prefix, not {iri!r}")
-    return found
 
 
 def _chosen(found: list[Component], starts: Collection[Term], notes: Notes) -> list[Component]:
@@ -127,7 +121,7 @@ def _chosen(found: list[Component], starts: Collection[Term], notes: Notes) -> l
 def _washer(graph: Source, facts: set[Triple], moves: set[Term], members: set[Term]) -> Washer:
     first = {triple for triple in facts if triple[1] in moves and fetching.is_link(triple)}
     targets = {o for _, _, o in first} - members
-    return Washer(first | fetching.follow(graph, targets, moves, backwards=False))
+    return Washer(first | fetching.follow(graph, targets, moves))
 
 
 def _by_class(rules: Iterable[Rule], found: Sequence[Component]) -> dict[int, list[Rule]]:

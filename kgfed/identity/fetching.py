@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kgfed import vocabulary as v
 from kgfed.errors import InputError
 from kgfed.identity.settings import Link, link
-from kgfed.sources import Source, open_graph
+from kgfed.sources import Source, alias_links, open_graph
 from kgfed.terms import Term, Triple, is_blank, is_iri, is_literal, literal_parts
 
 REDIRECTS = (
@@ -32,7 +32,7 @@ def is_link(triple: Triple) -> bool:
 def fetch_links(graph: Source, entities: Collection[Term]) -> set[Triple]:
     """The owl:sameAs triples: at least those that the entities reach, or all if there are none."""
     if entities:
-        return follow(graph, entities, [v.SAME_AS], backwards=True)
+        return alias_links(graph, entities)
     return graph.match(predicates=[v.SAME_AS])
 
 
@@ -45,9 +45,7 @@ def read_links(sources: Collection[str]) -> set[Link]:
     return links
 
 
-def follow(
-    graph: Source, starts: Collection[Term], predicates: Collection[Term], *, backwards: bool
-) -> set[Triple]:
+def follow(graph: Source, starts: Collection[Term], predicates: Collection[Term]) -> set[Triple]:
     """At least the triples met on the way from some terms, hop by hop."""
     found: set[Triple] = set()
     seen, frontier = set(starts), set(starts)
@@ -55,8 +53,6 @@ def follow(
         if not frontier:
             return found
         step = graph.match(subjects=frontier, predicates=predicates)
-        if backwards:
-            step |= graph.match(predicates=predicates, objects=frontier)
         found |= step
         frontier = {term for s, _, o in filter(is_link, step) for term in (s, o)} - seen
         seen |= frontier

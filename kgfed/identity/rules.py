@@ -5,19 +5,17 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import Lists, fetch_axioms
-from kgfed.contradictions.closure import Closure
+from kgfed.contradictions.closure import KIND, Closure
+from kgfed.contradictions.constraints import read_constraints
 from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.schema import Schema
 from kgfed.datatypes import value_of
 from kgfed.identity.iris import plain
 from kgfed.identity.results import Reason
+from kgfed.ontology import Ontology
+from kgfed.ontology.axioms import Lists
 from kgfed.sources import Role, Source
 from kgfed.terms import Term, Triple, is_iri, is_literal
-
-_ALL_DIFFERENT = v.OWL + "AllDifferent"
-_FUNCTIONAL = v.OWL + "FunctionalProperty"
-_MEMBERS = (v.MEMBERS, v.OWL + "distinctMembers")
 
 #: For each kind: {0} and {1} are members, {2} and {3} their sides, and {4} the rule's own term.
 _TEXTS = {
@@ -42,15 +40,31 @@ class Rule(NamedTuple):
 
 
 class Axioms:
-    """The schema behind the rules. `predicates` are those to fetch for each member."""
+    """The schema behind the rules. `predicates` are those to fetch for each member.
 
-    def __init__(self, graph: Source, functional: Iterable[Term]) -> None:
-        axioms = fetch_axioms(graph)
-        marked = graph.match(predicates=[v.TYPE], objects=[_FUNCTIONAL, _ALL_DIFFERENT])
+    :param members: if given, only what lies above their classes and properties is read.
+    """
+
+    def __init__(
+        self, graph: Source, functional: Iterable[Term], members: Collection[Term] | None
+    ) -> None:
+        ontology = Ontology(graph.parts)
+        if members is None:
+            read_constraints(ontology, [KIND])
+            groups = Schema(ontology.axioms()).barriers
+            ontology.descend(cls for group in groups for cls, _ in group)
+        elif not ontology.whole:
+            ontology.read(types=[v.ALL_DISJOINT_CLASSES, v.ALL_DIFFERENT, v.FUNCTIONAL])
+            ontology.ascend({*members, *(role.term for role in graph.roles_held(members))})
+        marked = ontology.stated(v.TYPE)
+        declared = {s for s, _, o in marked if o == v.FUNCTIONAL and is_iri(s)}.union(functional)
+        ontology.descend(declared)
+        axioms = ontology.axioms()
         self._closure = Closure(Schema(axioms))
-        declared = {s for s, _, o in marked if o == _FUNCTIONAL and is_iri(s)}
-        self._functional = _with_subproperties(declared.union(functional), axioms)
-        self._lists = _all_different(graph, {s for s, _, o in marked if o == _ALL_DIFFERENT})
+        self._functional = _with_subproperties(declared, axioms)
+        holders, lists = {s for s, _, o in marked if o == v.ALL_DIFFERENT}, Lists(axioms)
+        heads = [t for t in ontology.stated(v.MEMBERS, v.DISTINCT_MEMBERS) if t[0] in holders]
+        self._lists = sorted(tuple(item.term for item in lists.items(head)) for head in heads)
         self._graph = graph
         self.predicates = {v.DIFFERENT_FROM}.union(*self._functional.values())
         if self._closure.schema.barriers:
@@ -122,11 +136,3 @@ def _with_subproperties(properties: set[Term], axioms: Iterable[Triple]) -> dict
             reached |= frontier
         found[prop] = reached
     return found
-
-
-def _all_different(graph: Source, holders: set[Term]) -> list[tuple[Term, ...]]:
-    if not holders:
-        return []
-    lists = Lists(graph.match(predicates=[v.FIRST, v.REST]))
-    heads = graph.match(subjects=holders, predicates=_MEMBERS)
-    return sorted(tuple(item.term for item in lists.items(head)) for head in heads)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgfed import vocabulary as v
 from kgfed.errors import InputError
+from kgfed.ontology import Ontology
 from kgfed.profiling.arrays import Column, Lists, Records, find, pairs, tally, totals
 from kgfed.profiling.census import Census, Examples, Request
 from kgfed.profiling.cliques import Merging
@@ -104,18 +104,20 @@ def cardinalities(
     if examples < 0:
         raise InputError("examples must be at least 0")
     with Notes() as notes:
-        scope = chosen if chosen and not subclasses else None
-        census = take_census(graph.data, Request(merge=sameas, classes=scope, examples=examples))
+        ontology = Ontology(graph.parts if subclasses else ())
+        scope = _at_or_below(chosen, ontology) if subclasses else chosen
+        request = Request(merge=sameas, classes=scope or None, examples=examples)
+        census = take_census(graph.data, request)
         if unqualified:
             contexts = Classes.of([_ANY] for _ in census.sorts)
         else:
-            contexts = Classes.of(_memberships(graph, census, chosen, subclasses))
+            contexts = Classes.of(_memberships(ontology, census, chosen, subclasses))
         table = _Table(census, contexts, rule, examples)
         summaries = table.summaries()
         if not notes.missing and not unqualified:
             notes.warnings += _absences(chosen, summaries)
         return Cardinalities(
-            run=notes.finish(graph.describe()),
+            run=notes.finish(graph.outline() if chosen else graph.describe()),
             rule=rule,
             bounds=table.bounds(),
             exceeded=table.bounds().take(table.exceeded()),
@@ -136,14 +138,20 @@ def check_options(
     return Rule(outliers, factor)
 
 
+def _at_or_below(classes: set[Term], ontology: Ontology) -> set[Term]:
+    """At least some classes and their subclasses. The empty set stands for all."""
+    below = set().union(*ontology.descend(classes).values())
+    return below if all(map(is_iri, below)) else set()
+
+
 def _memberships(
-    graph: Source, census: Census, chosen: set[Term], subclasses: bool
+    ontology: Ontology, census: Census, chosen: set[Term], subclasses: bool
 ) -> Iterator[Iterable[Term]]:
     """For each sort, the classes to describe that its nodes belong to."""
     aliases = census.merging.aliases if census.merging else {}
     stated: Iterable[set[Term]] = ({aliases.get(c, c) for c in sort.types} for sort in census.sorts)
     if subclasses:
-        axioms = graph.match(predicates=[v.SUBCLASS, v.EQUIVALENT_CLASS])
+        axioms = ontology.hierarchy(cls for sort in census.sorts for cls in sort.types)
         edges = [(aliases.get(a, a), aliases.get(b, b)) for a, b in edges_of(axioms)]
         used = {aliases.get(cls, cls) for sort in census.sorts for cls in sort.types}
         hierarchy = Hierarchy(edges, used.union(above for _, above in edges))

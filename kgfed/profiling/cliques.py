@@ -32,6 +32,8 @@ class Merging:
     triples_after: int | None
     #: The representative of each member, at least for the cliques that hold a class in use.
     aliases: Mapping[Term, Term] = field(compare=False, repr=False)
+    #: False if these are only the cliques that were read for the sake of some classes.
+    whole: bool = True
 
 
 def is_link(triple: Triple) -> bool:

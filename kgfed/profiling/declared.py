@@ -1,14 +1,15 @@
 """The declared domains and ranges of properties, and whether a type fits them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from enum import IntEnum
 
 from kgfed import vocabulary as v
+from kgfed.ontology import Ontology
+from kgfed.ontology.axioms import Lists
 from kgfed.profiling.census import LANG_STRING, STRING
 from kgfed.profiling.hierarchy import Edge, Hierarchy
 from kgfed.profiling.types import LITERAL
-from kgfed.sources import Source
 from kgfed.terms import Term, is_blank, is_literal
 
 _ANYTHING = {v.THING, v.RDFS + "Resource", v.OWL + "NamedIndividual"}
@@ -45,10 +46,14 @@ class Declarations:
     """What the schema expects at each end of some properties, their superproperties included."""
 
     def __init__(
-        self, graph: Source, properties: Collection[Term], edges: Iterable[Edge], used: list[Term]
+        self,
+        ontology: Ontology,
+        properties: Collection[Term],
+        edges: Iterable[Edge],
+        used: list[Term],
     ) -> None:
-        axioms = graph.match(predicates=[v.DOMAIN, v.RANGE, v.SUBPROPERTY, v.UNION])
-        unions = _unions(graph, [(s, o) for s, p, o in axioms if p == v.UNION])
+        axioms = ontology.stated(v.DOMAIN, v.RANGE, v.SUBPROPERTY)
+        unions = _unions(ontology)
         stated: dict[tuple[Term, Term], set[Expected]] = defaultdict(set)
         for s, p, o in axioms:
             if p in (v.DOMAIN, v.RANGE):
@@ -86,17 +91,8 @@ class Declarations:
         return Fit.WIDER if wider else Fit.OUTSIDE
 
 
-def _unions(graph: Source, heads: Collection[Edge]) -> dict[Term, Expected]:
-    """The members of each union, given the head of its list."""
-    if not heads:
-        return {}
-    cells = {(s, p): o for s, p, o in sorted(graph.match(predicates=[v.FIRST, v.REST]))}
-
-    def members(cell: Term) -> Iterator[Term]:
-        seen = set()
-        while (cell, v.FIRST) in cells and cell not in seen:
-            seen.add(cell)
-            yield cells[cell, v.FIRST]
-            cell = cells.get((cell, v.REST), v.NIL)
-
-    return {union: found for union, head in heads if (found := tuple(sorted(members(head))))}
+def _unions(ontology: Ontology) -> dict[Term, Expected]:
+    """The members of each union."""
+    lists = Lists(ontology.stated(v.FIRST, v.REST))
+    members = ((t[0], lists.items(t)) for t in sorted(ontology.stated(v.UNION)))
+    return {union: tuple(sorted(item.term for item in items)) for union, items in members if items}

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgfed import vocabulary as v
 from kgfed.errors import InputError
+from kgfed.ontology import Ontology
 from kgfed.profiling.arrays import Column, totals
 from kgfed.profiling.census import Census, Request
 from kgfed.profiling.declared import Declarations
 from kgfed.profiling.engines import take_census
-from kgfed.profiling.hierarchy import edges_of
+from kgfed.profiling.hierarchy import Hierarchy, edges_of
 from kgfed.profiling.hubs import GLARING, Hub, HubWatch
 from kgfed.profiling.mining import slices
 from kgfed.profiling.patterns import TERMINOLOGY, PatternColumns, Patterns
@@ -22,7 +22,7 @@ from kgfed.profiling.suspects import Inspector, Mixture, Stray
 from kgfed.profiling.types import Types
 from kgfed.progress import progress
 from kgfed.sources import Notes, Result, Source
-from kgfed.terms import Term
+from kgfed.terms import Term, Triple
 
 Suspect = Hub | Mixture | Stray
 
@@ -78,14 +78,15 @@ def profile(
         raise InputError("examples must be at least 1")
     with Notes() as notes:
         census = take_census(graph.data, Request(detail=True, examples=examples))
-        axioms = graph.match(predicates=[v.SUBCLASS, v.EQUIVALENT_CLASS])
+        ontology = Ontology(graph.parts)
+        axioms = _hierarchy(ontology, census)
         types = Types(census, axioms)
         notes.warnings += types.warnings()
         relational = np.array([p not in TERMINOLOGY for p in census.properties], bool)
         triples, literals, datatypes = _occurrences(census, types, relational)
         type_counts = tuple(sorted(_type_counts(census, types), key=_commonest))
         progress.info("checking domains and ranges")
-        declarations = Declarations(graph, census.properties, edges_of(axioms), types.classes)
+        declarations = Declarations(ontology, census.properties, edges_of(axioms), types.classes)
         inspector = Inspector(census, types, relational, examples)
         others: list[Mixture | Stray] = list(inspector.mixtures(triples, literals))
         for kind in ("domain", "range", "datatype"):
@@ -104,6 +105,16 @@ def profile(
             suspects=suspects,
             labels=labels,
         )
+
+
+def _hierarchy(ontology: Ontology, census: Census) -> set[Triple]:
+    """The axioms above the classes in use; and below equivalent ones, which those rank."""
+    classes = {cls for sort in census.sorts if sort.kind != "literal" for cls in sort.types}
+    axioms = ontology.hierarchy({*classes, *census.properties})
+    if not ontology.whole:
+        groups = Hierarchy(edges_of(axioms), classes).equivalents
+        ontology.read_children(cls for cls, group in groups.items() if len(group) > 1)
+    return ontology.hierarchy(())
 
 
 def _mine(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kgfed import vocabulary as v
+from kgfed.ontology import Ontology
 from kgfed.profiling.arrays import Column, Lists, pairs, tally, totals
 from kgfed.profiling.census import Census, Request, Sort
 from kgfed.profiling.engines import take_census
@@ -62,8 +63,9 @@ class ClassCounts:
 
     def __init__(self, graph: Source) -> None:
         self._census = census = take_census(graph, Request(detail=True))
-        edges = [(s, o) for s, _, o in graph.match(predicates=[v.SUBCLASS])]
         stated = [sort.types if sort.kind != "literal" else () for sort in census.sorts]
+        axioms = Ontology(graph.parts).hierarchy(cls for types in stated for cls in types)
+        edges = [(s, o) for s, p, o in axioms if p == v.SUBCLASS]
         self._stated = Classes.of(stated)
         self._hierarchy = Hierarchy(edges, {*self._stated.names, *(o for _, o in edges)})
         above = Classes.of(filter(is_iri, self._hierarchy.above(t)) for t in self._stated.names)

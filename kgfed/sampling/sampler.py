@@ -125,7 +125,7 @@ def _read_around(graph: Source, request: _Request, notes: Notes) -> _Plan:
     if size > request.read_limit:
         reason = "no more than --read-limit triples are read from an endpoint"
         raise SizeError(size, "source", reason, request.read_limit)
-    analysis = analyse(graph, examples=request.examples)
+    analysis = analyse(graph, examples=request.examples, max_entities=0)
     notes.missing += analysis.run.missing
     numbers = grant(request.wishes, analysis.patterns, notes.warnings)
     wanted = [finding for finding in analysis.patterns if finding.pattern.id in numbers]

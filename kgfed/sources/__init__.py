@@ -1,16 +1,18 @@
 """Where triples come from. Analyses use only what this module exports."""
 
 from kgfed.sources.access import Access, Credentials
-from kgfed.sources.base import Conflict, Origin, Role, Row, Source, roles_of, stated_size
+from kgfed.sources.aliases import alias_links
+from kgfed.sources.base import LINKED, Conflict, Origin, Role, Row, Source, roles_of, stated_size
 from kgfed.sources.batching import BATCH, batches
 from kgfed.sources.encoded import Encoded
 from kgfed.sources.opening import open_graph
 from kgfed.sources.query import Query
-from kgfed.sources.run import Notes, Result, Run, SourceInfo, in_full, report_gap
+from kgfed.sources.run import Notes, Result, Run, SourceInfo, in_full, report_gap, watching
 from kgfed.sources.table import TableSource
 
 __all__ = [
     "BATCH",
+    "LINKED",
     "Access",
     "Conflict",
     "Credentials",
@@ -25,10 +27,12 @@ __all__ = [
     "Source",
     "SourceInfo",
     "TableSource",
+    "alias_links",
     "batches",
     "in_full",
     "open_graph",
     "report_gap",
     "roles_of",
     "stated_size",
+    "watching",
 ]

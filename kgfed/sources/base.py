@@ -10,9 +10,9 @@ from kgfed.errors import IncompleteError
 from kgfed.sources.descriptions import describe_blanks
 from kgfed.sources.encoded import Encoded
 from kgfed.sources.query import Query
-from kgfed.sources.run import Notes, SourceInfo
+from kgfed.sources.run import Notes, SourceInfo, in_full
 from kgfed.terms import Term, Triple, as_integer, is_blank, is_iri, is_literal, literal_parts
-from kgfed.vocabulary import LABEL, TYPE
+from kgfed.vocabulary import LABEL, SAME_AS, TYPE
 
 Row = tuple[Term | None, ...]
 
@@ -36,6 +36,17 @@ class Origin(NamedTuple):
 
 #: Sides, each a set of roles. A node with roles on two sides is in conflict.
 Conflict = Sequence[frozenset[Role]]
+
+
+class Around(NamedTuple):
+    """The triples at some nodes, and the nodes that were left out for having too many."""
+
+    triples: set[Triple]
+    hubs: set[Term]
+
+
+#: The roles of the two ends of an owl:sameAs link.
+LINKED = frozenset({Role("subject", SAME_AS), Role("object", SAME_AS)})
 
 
 def roles_of(triple: Triple) -> Iterator[tuple[Term, Role]]:
@@ -77,6 +88,8 @@ class Source(ABC):
     distributed = False
     #: Whether the engine is Oxigraph, and so takes LATERAL.
     lateral = False
+    #: The most entities of one cause that are worth listing. None if listing costs no traffic.
+    max_entities: int | None = None
 
     @abstractmethod
     def describe(self) -> tuple[SourceInfo, ...]:
@@ -100,6 +113,18 @@ class Source(ABC):
     def used(self, roles: Collection[Role]) -> set[Role]:
         """At least those of the roles that some node has."""
 
+    def outline(self) -> tuple[SourceInfo, ...]:
+        """The same as `describe`, less the figures that would take a scan of the graph."""
+        return self.describe()
+
+    def at_hand(self, predicates: Collection[Term]) -> set[Triple] | None:
+        """All triples of some predicates, unless it is cheaper to ask only for those needed."""
+        return self.match(predicates=predicates)
+
+    def predicates(self) -> set[Term]:
+        """The predicates in use."""
+        return set(self.encoded().spans)
+
     @property
     def row_cap(self) -> int | None:
         """The number of rows at which the server has been seen to cut answers, if it has."""
@@ -109,6 +134,15 @@ class Source(ABC):
     def data(self) -> "Source":
         """The graph without the sources that were given as its schema."""
         return self
+
+    @property
+    def schema(self) -> Sequence["Source"]:
+        """Those of the `parts` that were given as its schema."""
+        return ()
+
+    def as_schema(self) -> Sequence["Source"]:
+        """What stands for this source where only the schema that the user gave is wanted."""
+        return (self,)
 
     @property
     def parts(self) -> Sequence["Source"]:
@@ -147,12 +181,57 @@ class Source(ABC):
         pairs = (pair for triple in self.assertions(wanted, among) for pair in roles_of(triple))
         return {(node, role) for node, role in pairs if node in among and role in wanted}
 
+    def literal_values(self, predicates: Collection[Term]) -> set[Term]:
+        """The literals among the objects of some predicates."""
+        return {o for _, _, o in self.match(predicates=predicates) if is_literal(o)}
+
+    def roles_held(self, nodes: Collection[Term]) -> set[Role]:
+        """At least the roles that some of the nodes have."""
+        triples = self.match(subjects=nodes) | self.match(objects=nodes)
+        return {role for triple in triples for node, role in roles_of(triple) if node in nodes}
+
+    def roles_beside(self, roles: Collection[Role]) -> set[Role]:
+        """At least the roles that a node has together with one of these."""
+        return self.roles_held(self.holders(roles))
+
+    def around(
+        self, nodes: Collection[Term], ways: Collection[Role], limit: int | None = None
+    ) -> Around:
+        """At least the triples that make some nodes the subject or object of a few predicates.
+
+        :param limit: a node that has more may be left out.
+        """
+        return Around(self.assertions(ways, nodes), set())
+
+    def identity_links(
+        self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
+    ) -> set[Triple]:
+        """The owl:sameAs links, less some that only add an alias.
+
+        Such an alias has no other link and none of the roles; None stands for every role.
+
+        :param near: classes. Links that are at no instance or value of one may be left out too.
+        """
+        return self.match(predicates=[SAME_AS])
+
     def sizes(self, sides: Sequence[frozenset[Role]]) -> list[int]:
         """Roughly how many nodes have one of the roles of each side. Only plans rest on this."""
         return [len(self.holders(side)) for side in sides]
 
-    def in_conflict(self, conflicts: Sequence[Conflict]) -> set[Term]:
-        """At least the nodes that have roles on two sides of one of the conflicts."""
+    def count_in_conflict(self, conflicts: Sequence[Conflict]) -> int:
+        """How many nodes `in_conflict` would give."""
+        return len(in_full(lambda: self.in_conflict(conflicts)))
+
+    def in_conflict(
+        self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
+    ) -> set[Term]:
+        """The nodes that have roles on two sides of one of the conflicts.
+
+        A role with a blank node as its class may stand for all such roles.
+
+        :param limit: the search may end once it has more nodes than this.
+        :param scope: nodes that have none of these roles may be left out, if there are any.
+        """
         found: set[Term] = set()
         uses = Counter(side for conflict in conflicts for side in conflict)
         kept: dict[frozenset[Role], set[Term]] = {}

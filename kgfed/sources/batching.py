@@ -70,6 +70,7 @@ class Batcher:
         query: Callable[..., Query],
         what: str,
         filters: Mapping[str, Collection[Term]] | None = None,
+        select: Callable[[Query], list[Row]] | None = None,
     ) -> Iterator[Row]:
         """Rows of a query that is sound in part, so that what was read before a failure counts.
 
@@ -78,6 +79,7 @@ class Batcher:
         :param what: names the rows in a message.
         :param filters: the wanted terms of other variables. They only save traffic, and are left
             out if they are many or the server balks at them, so the caller must apply them too.
+        :param select: runs these queries, in place of the source's own method.
         """
         short = _short_lists(filters or {})
         failures = successes = in_a_row = 0
@@ -85,7 +87,7 @@ class Batcher:
             start = 0
             while piece := items[start : start + self._size]:
                 try:
-                    yield from self._select(query(batch={key: piece}, filters=short))
+                    yield from (select or self._select)(query(batch={key: piece}, filters=short))
                     successes, in_a_row = successes + 1, 0
                 except IncompleteError as error:
                     yield from error.rows if isinstance(error, PagingError) else ()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from time import sleep
 
 from kgfed.errors import IncompleteError, InputError
+from kgfed.limits import interruptible, seconds_left, stop_reason
 from kgfed.progress import progress, query_log
 from kgfed.sources.access import Access
 from kgfed.sources.address import Address
@@ -44,6 +45,8 @@ class Budget:
     spent: int = 0
 
     def spend(self) -> None:
+        if reason := stop_reason():
+            raise BudgetError(reason)
         if self.limit is not None and self.spent >= self.limit:
             raise BudgetError(f"the limit of --max-queries {self.limit} was reached")
         self.spent += 1
@@ -129,8 +132,18 @@ class Client:
         if self._dead:
             raise UnavailableError(self._dead)
         self._budget.spend()
-        if (wait := self._not_before - time.monotonic()) > 0:
-            sleep(wait)
+        try:
+            with interruptible():
+                if (wait := self._not_before - time.monotonic()) > 0:
+                    sleep(min(wait, seconds_left()))
+                if left := seconds_left():
+                    return self._send(query, dataset, min(timeout, left))
+        except BrokenError:
+            if stop_reason() is None:
+                raise
+        raise BudgetError(stop_reason())
+
+    def _send(self, query: Query, dataset: Dataset, timeout: float) -> Answer:
         text = dataset.prologue + str(query)
         query_log.debug("%s\n%s", self.name, text)
         self.queries += 1

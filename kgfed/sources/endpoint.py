@@ -16,9 +16,10 @@ from kgfed.sources.batching import Batcher
 from kgfed.sources.cache import Cache
 from kgfed.sources.client import Budget, Client, Dataset
 from kgfed.sources.failures import RefusedError
+from kgfed.sources.memory import Memory
 from kgfed.sources.query import Query
 from kgfed.sources.reader import Reader, Server
-from kgfed.sources.run import SourceInfo, Traffic, empty_graphs
+from kgfed.sources.run import SourceInfo, Traffic, empty_graphs, remembered
 from kgfed.sources.scope import MAX_GRAPHS, VIRTUOSO_GRAPHS, find_scope
 from kgfed.sources.sparql import COUNT_TRIPLES, SparqlSource
 from kgfed.terms import Term, Triple
@@ -37,6 +38,7 @@ class EndpointSource(SparqlSource):
     """
 
     remote = True
+    max_entities = 20_000
 
     def __init__(
         self,
@@ -64,17 +66,33 @@ class EndpointSource(SparqlSource):
         self.lateral = self._server.engine == "Oxigraph"
 
     def describe(self) -> tuple[SourceInfo, ...]:
-        info, cache, transport = self._info, self._server.cache, self._client.transport
-        age = None if cache.oldest is None else round(time.time() - cache.oldest)
-        traffic = Traffic(self._client.queries, transport.sent, transport.received, cache.hits, age)
-        return (replace(info, traffic=traffic),)
+        return (replace(self._info, traffic=self._traffic()),)
+
+    def outline(self) -> tuple[SourceInfo, ...]:
+        if "_info" in self.__dict__:
+            return self.describe()
+        scope = self._scope
+        info = SourceInfo(name=self.name, scope=scope.words, triples=None, graphs=scope.named)
+        return (replace(info, warnings=scope.warnings, traffic=self._traffic()),)
+
+    def at_hand(self, predicates: Collection[Term]) -> None:
+        return None
 
     @property
     def row_cap(self) -> int | None:
         return self._server.cap
 
     def select(self, query: Query) -> list[Row]:
-        return self._reader.select(query)
+        return remembered(self, Memory).rows(query, self._reader.select)
+
+    def match(
+        self,
+        *,
+        subjects: Collection[Term] | None = None,
+        predicates: Collection[Term] | None = None,
+        objects: Collection[Term] | None = None,
+    ) -> set[Triple]:
+        return remembered(self, Memory).triples(subjects, predicates, objects, super().match)
 
     def origins(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         if self._scope.named == () or self._graph_sizes == {}:
@@ -110,6 +128,11 @@ class EndpointSource(SparqlSource):
 
     def close(self) -> None:
         self._client.transport.close()
+
+    def _traffic(self) -> Traffic:
+        cache, transport = self._server.cache, self._client.transport
+        age = None if cache.oldest is None else round(time.time() - cache.oldest)
+        return Traffic(self._client.queries, transport.sent, transport.received, cache.hits, age)
 
     def _in_scope(self, graph: Term | None) -> bool:
         if self._scope.named is not None:

@@ -11,7 +11,7 @@ class UnavailableError(IncompleteError):
 
 
 class BudgetError(UnavailableError):
-    """The queries allowed have all been sent."""
+    """The run is stopped: by its time limit, its limit of queries, or Ctrl-C."""
 
 
 class BusyError(UnavailableError):

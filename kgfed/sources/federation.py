@@ -1,20 +1,26 @@
 """Several sources read as one graph, joined in the client."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from operator import methodcaller
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.base import Conflict, Origin, Role, Row, Source
+from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source
 from kgfed.sources.encoded import Encoded, union
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, report_gap
 from kgfed.terms import Term, Triple
+from kgfed.vocabulary import TYPE
 
 
 def federate(data: Sequence[Source], schema: Sequence[Source] = ()) -> Source:
     """The union of some sources."""
     return data[0] if len(data) == 1 and not schema else Federation(data, schema)
+
+
+def _ends_of(predicates: Iterable[Term]) -> set[Role]:
+    return {role for p in predicates for role in (Role("subject", p), Role("object", p))}
 
 
 def gathered(
@@ -62,6 +68,11 @@ class Federation(Source):
         self._parts = tuple(s for s in every if not isinstance(s, LostSource)) or every
         self.remote = any(part.remote for part in self._parts)
         self.lateral = all(part.lateral for part in self._parts)
+        self.max_entities = min(filter(None, (p.max_entities for p in self._parts)), default=None)
+
+    @property
+    def schema(self) -> Sequence[Source]:
+        return [own for part in self._schema for own in part.as_schema()]
 
     @property
     def parts(self) -> Sequence[Source]:
@@ -72,11 +83,20 @@ class Federation(Source):
         return federate(self._data) if self._schema else self
 
     def describe(self) -> tuple[SourceInfo, ...]:
+        return self._described(methodcaller("describe"))
+
+    def outline(self) -> tuple[SourceInfo, ...]:
+        return self._described(methodcaller("outline"))
+
+    def _described(self, infos: Callable[[Source], Iterable[SourceInfo]]) -> tuple[SourceInfo, ...]:
         return tuple(
             replace(info, schema=part in self._schema)
             for part in self._data + self._schema
-            for info in part.describe()
+            for info in infos(part)
         )
+
+    def predicates(self) -> set[Term]:
+        return {predicate for part in self.parts for predicate in part.predicates()}
 
     def match(
         self,
@@ -101,12 +121,71 @@ class Federation(Source):
     def holders(self, roles: Collection[Role]) -> set[Term]:
         return {node for part in self.parts for node in part.holders(part.used(roles))}
 
+    def assertions(
+        self, roles: Collection[Role], nodes: Collection[Term] | None = None
+    ) -> set[Triple]:
+        return {
+            triple for part in self.parts for triple in part.assertions(part.used(roles), nodes)
+        }
+
     def roles_among(
         self, roles: Collection[Role], nodes: Collection[Term]
     ) -> set[tuple[Term, Role]]:
         return {pair for part in self.parts for pair in part.roles_among(part.used(roles), nodes)}
 
-    def in_conflict(self, conflicts: Sequence[Conflict]) -> set[Term]:
+    def literal_values(self, predicates: Collection[Term]) -> set[Term]:
+        return {value for part in self.parts for value in part.literal_values(predicates)}
+
+    def roles_held(self, nodes: Collection[Term]) -> set[Role]:
+        return {role for part in self.parts for role in part.roles_held(nodes)}
+
+    def roles_beside(self, roles: Collection[Role]) -> set[Role]:
+        """A source at hand gives all its roles, which spares listing the nodes of the others."""
+        found: set[Role] = set()
+        for part in self.parts:
+            if (types := part.at_hand([TYPE])) is not None:
+                found |= _ends_of(part.predicates()) | {Role("type", cls) for _, _, cls in types}
+                continue
+            elsewhere = (
+                other.holders(other.used(roles)) for other in self.parts if other is not part
+            )
+            found |= part.roles_beside(part.used(roles)) | part.roles_held(set().union(*elsewhere))
+        return found
+
+    def around(
+        self, nodes: Collection[Term], ways: Collection[Role], limit: int | None = None
+    ) -> Around:
+        triples, hubs = zip(*(part.around(nodes, ways, limit) for part in self.parts), strict=True)
+        return Around(set().union(*triples), set().union(*hubs))
+
+    def identity_links(
+        self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
+    ) -> set[Triple]:
+        """What is a mere alias in one source may have a role or another link in the next."""
+        linking = [part for part in self.parts if part.used(LINKED)]
+        found = {link for part in linking for link in part.identity_links(roles)}
+        if linking and len(self.parts) > 1:
+            if roles is None:
+                others = (part for part in self.parts if linking != [part])
+                roles = _ends_of(p for part in others for p in part.predicates())
+            shared = join_in_client(self.parts, [[LINKED, LINKED.union(roles)]])
+            found |= self.around(shared, LINKED).triples
+        return found
+
+    def sizes(self, sides: Sequence[frozenset[Role]]) -> list[int]:
+        sizes = (part.sizes([frozenset(part.used(s)) for s in sides]) for part in self.parts)
+        return list(map(sum, zip(*sizes, strict=True)))
+
+    def count_in_conflict(self, conflicts: Sequence[Conflict]) -> int:
+        roles = {role for conflict in conflicts for side in conflict for role in side}
+        users = [part for part in self.parts if part.used(roles)]
+        if len(users) == 1:
+            return users[0].count_in_conflict(conflicts)
+        return super().count_in_conflict(conflicts)
+
+    def in_conflict(
+        self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
+    ) -> set[Term]:
         """Each source joins what it holds alone; the rest is joined here."""
         if not self.remote:
             return super().in_conflict(conflicts)
@@ -114,7 +193,9 @@ class Federation(Source):
         found = join_in_client(self.parts, conflicts) if len(self.parts) > 1 else set()
         for part in self.parts:
             used = part.used(roles)
-            found |= part.in_conflict([[side & used for side in sides] for sides in conflicts])
+            own = [[side & used for side in sides] for sides in conflicts]
+            alone = not any(other.used(scope) for other in self.parts if other is not part)
+            found |= part.in_conflict(own, limit, scope if alone else ())
         return found
 
     def encoded(self) -> Encoded:

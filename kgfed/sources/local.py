@@ -6,13 +6,13 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import NoReturn
 from urllib.parse import urlsplit
 
 from kgfed.errors import InputError
+from kgfed.limits import stop_reason
 from kgfed.sources.base import Source
 from kgfed.sources.files import STDIN, Loaded, load
 from kgfed.sources.files.unpacking import is_hidden
@@ -151,7 +151,13 @@ def _open_files(
     if found is None or (strict and (found[0].info.warnings or found[0].info.missing)):
         # Kept blank nodes may meet those of any other source, so their labels name their inputs.
         blanks = f"k{sha256(ascii(marks).encode()).hexdigest()[:6]}x"
-        read = partial(load, files, name, blanks=blanks, graphs=graphs, strict=strict)
+
+        def read(disk: DiskStore) -> Loaded:
+            loaded = load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict)
+            if stop_reason() and loaded.info.missing:
+                request["files"] = {}  # so that the next run reads them again
+            return loaded
+
         found = kept.write(request, read)
     return _source(*found)
 

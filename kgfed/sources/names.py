@@ -1,5 +1,9 @@
 """The IRIs that users mean by the names that reports show."""
 
+import re
+from collections.abc import Iterable
+
+from kgfed.errors import InputError
 from kgfed.prefixes import WELL_KNOWN
 from kgfed.sources.base import Source
 from kgfed.terms import Term
@@ -13,5 +17,15 @@ def expand(name: str, graph: Source) -> Term:
     prefix, colon, local = name.partition(":")
     if not colon or local.startswith("//"):
         return name
-    known = (*(info.prefixes for info in graph.describe()), PREFIXES, WELL_KNOWN)
+    known = (*(info.prefixes for info in graph.outline()), PREFIXES, WELL_KNOWN)
     return next((prefixes[prefix] + local for prefixes in known if prefix in prefixes), name)
+
+
+def iris(graph: Source, given: str | Iterable[str], option: str) -> tuple[Term, ...]:
+    """The distinct IRIs that the values of an option name."""
+    names = [given] if isinstance(given, str) else given
+    found = tuple(dict.fromkeys(expand(name.strip(), graph) for name in names))
+    for iri in found:
+        if not re.match(r"[A-Za-z][\w+.-]*:", iri):
+            raise InputError(f"{option} takes a full IRI or a known prefix, not {iri!r}")
+    return found

@@ -28,6 +28,14 @@ class Query:
         projection = " ".join(f"?{column}" for column in self.columns)
         return template.render(columns=projection, **self.parameters).strip()
 
+    def first(self, limit: int) -> "Query":
+        """The same query, for any `limit` of its rows; for all, if it has no more."""
+        return Query("first", self.columns, query=self, limit=limit)
+
+    def count(self) -> "Query":
+        """A query for the number of its rows."""
+        return Query("count_rows", ["kgfed_rows"], query=self)
+
 
 def can_be_sent(term: Term) -> bool:
     """Whether a query can name a term."""

@@ -11,7 +11,7 @@ from kgfed.sources.blanks import blanks_in, lasting_names, look_counted
 from kgfed.sources.cache import Cache
 from kgfed.sources.client import QUICK, Client, Dataset
 from kgfed.sources.failures import PagingError, PartialError, RowCapError, UnavailableError
-from kgfed.sources.paging import LARGEST_SORTED, SMALLEST, Pager
+from kgfed.sources.paging import LARGEST, SMALLEST, Pager
 from kgfed.sources.query import Query
 from kgfed.sources.spelling import FLOATING, respelled, unrounded
 from kgfed.terms import Term, Triple, is_blank, is_literal
@@ -115,6 +115,11 @@ class Reader:
             key = (self.dataset, str(asked), total)
             return self.server.cache.rows(key, lambda: fetch(asked).rows)
 
+        if query.template == "first":  # its rows may differ from one answer to the next
+            more = total == query.parameters["limit"]
+            return Pager(
+                page, cast(Query, query.parameters["query"]), total, limit, more=more
+            ).rows()
         return Pager(page, query, total, limit).rows()
 
     def _confirmed(self, query: Query, answer: Answer) -> list[Row]:
@@ -125,16 +130,17 @@ class Reader:
         server, length = self.server, len(answer.rows)
         self._check_zero(query, answer)
         doubtful = self._may_have_timed_out(answer) and (not length or server.engine == "GraphDB")
-        if length >= max(server.longest, 2) or doubtful:
+        filled = query.template == "first" and length == query.parameters["limit"]
+        if (length >= max(server.longest, 2) or doubtful) and not filled:
             if (total := self._count(query)) > length:
-                raise RowCapError(length if length > 1 else LARGEST_SORTED)
+                raise RowCapError(length if length > 1 else LARGEST)
             if total < length:
                 raise IncompleteError(f"{length:,} rows came back, but their count is {total:,}")
             server.longest = max(server.longest, length)
         return answer.rows
 
     def _count(self, query: Query) -> int:
-        count = Query("count_rows", ["kgfed_rows"], query=query)
+        count = query.count()
         self._check_zero(count, answer := self._ask(count))
         return numbers_of(answer.rows)[0]
 
@@ -143,7 +149,7 @@ class Reader:
         slow_count = query.template == "count_rows" and self._may_have_timed_out(answer)
         if slow_count and numbers_of(answer.rows) == (0,):
             counted = cast(Query, query.parameters["query"])
-            if self._ask(Query("page", counted.columns, query=counted, limit=1, offset=0)).rows:
+            if self._ask(counted.first(1)).rows:
                 raise IncompleteError("the server counted no rows where there are some")
 
     def _may_have_timed_out(self, answer: Answer) -> bool:
@@ -164,7 +170,7 @@ class Reader:
     def _keeps_labels(self, query: Query, labels: set[Term], length: int) -> bool:
         if self.server.engine == "QLever" or all(label.startswith("_:nodeID") for label in labels):
             return True
-        again = Query("page", query.columns, query=query, limit=length, offset=0)
+        again = query.first(length)
         return not look_counted(labels) and not labels.isdisjoint(blanks_in(self._ask(again).rows))
 
     def _ask(self, query: Query) -> Answer:

@@ -1,9 +1,10 @@
 """What a result says about its own making: what was read, and what is missing."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 from kgfed.errors import IncompleteError
 
@@ -80,8 +81,11 @@ class Notes:
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self.missing: list[str] = []
+        self.memory: dict[Hashable, Any] = {}
 
     def __enter__(self) -> Self:
+        if outer := _notes.get():
+            self.memory = outer.memory
         self._token = _notes.set(self)
         return self
 
@@ -132,6 +136,28 @@ def report_gap(reason: str) -> None:
     if notes is None:
         raise IncompleteError(reason)
     notes.missing.append(reason)
+
+
+@contextmanager
+def watching() -> Iterator[list[str]]:
+    """The gaps that a block leaves. They are reported as usual too."""
+    with Notes() as notes:
+        yield notes.missing
+    for reason in notes.missing:
+        report_gap(reason)
+
+
+def remembered(key: Hashable, make: Callable[[], T]) -> T:
+    """A value that is made once in the outermost block of `Notes`.
+
+    So a run asks nothing twice, and the next run on the same source sees what has changed.
+    """
+    notes = _notes.get()
+    if notes is None:
+        return make()
+    if key not in notes.memory:
+        notes.memory[key] = make()
+    return cast(T, notes.memory[key])
 
 
 def in_full(read: Callable[[], T]) -> T:

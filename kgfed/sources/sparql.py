@@ -1,22 +1,36 @@
 """The `Source` interface, answered with flat, batched SPARQL queries."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import starmap
 from typing import Any, cast
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.base import Conflict, Role, Source, numbers_of, terms_by_kind
+from kgfed.sources.base import (
+    LINKED,
+    Around,
+    Conflict,
+    Role,
+    Row,
+    Source,
+    numbers_of,
+    terms_by_kind,
+)
 from kgfed.sources.batching import BATCH, Batch, Batcher, batches
+from kgfed.sources.failures import BudgetError, PagingError, UnavailableError
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.query import Query
-from kgfed.terms import Term, Triple, is_blank
-from kgfed.vocabulary import XSD
+from kgfed.sources.run import Notes, remembered, report_gap
+from kgfed.terms import Term, Triple, is_blank, is_iri, literal_parts
+from kgfed.vocabulary import SAME_AS, TYPE, XSD
 
 #: Terms and UNION branches in one query.
 QUERY_TERMS = 6000
 QUERY_BRANCHES = 48
 #: A conflict that would take more queries than this is joined in the client.
 MAX_PIECES = 64
+#: A filter is spread over at most so many further queries. A longer one is applied in the client.
+LISTS = 7
 #: Stands for the size of a side that the server could not count.
 UNCOUNTED = 10**12
 
@@ -39,6 +53,12 @@ class SparqlSource(Source):
     ) -> set[Triple]:
         given = {"s": subjects, "o": objects, "p": predicates}
         wanted = {c: self._possible(terms) for c, terms in given.items() if terms is not None}
+        if wanted.keys() > {"p"} and len(wanted["p"]) > BATCH:
+            wanted["p"] = self._in_use("subject", wanted["p"])
+        elif (
+            "s" in wanted and wanted.get("p") == {TYPE} and 0 < _lists(wanted.get("o", ())) <= LISTS
+        ):
+            wanted["o"] = self._in_use("type", wanted["o"])
         if not all(wanted.values()):
             return set()
         # The most selective column leads, in batches; the others filter, on the server if short.
@@ -51,23 +71,76 @@ class SparqlSource(Source):
         places = [("spo".index(column), terms) for column, terms in wanted.items()]
         return {
             cast(Triple, row)
-            for row in self._batcher.rows(leading, query, "some triples", sent)
+            for filters in ([sent] if lead == "p" else _short_enough(sent))
+            for row in self._batcher.rows(leading, query, "some triples", filters)
             if all(row[place] in terms for place, terms in places)
         }
 
-    def used(self, roles: Collection[Role]) -> set[Role]:
-        def is_used(role: Role) -> bool:
-            terms = self._classes if role.kind == "type" else self._predicates
-            return terms is None or role.term in terms
+    def predicates(self) -> set[Term]:
+        rows = self._batcher.rows(None, partial(Query, "predicates", ["term"]), "the predicates")
+        return {term for (term,) in rows if term}
 
-        return set(filter(is_used, roles))
+    def used(self, roles: Collection[Role]) -> set[Role]:
+        classes = self._in_use("type", {term for kind, term in roles if kind == "type"})
+        properties = self._in_use(
+            "subject", {p for kind, p in roles if kind != "type" and is_iri(p)}
+        )
+        return {r for r in roles if r.term in (classes if r.kind == "type" else properties)}
+
+    def around(
+        self, nodes: Collection[Term], ways: Collection[Role], limit: int | None = None
+    ) -> Around:
+        used, among, found = sorted(self.used(ways)), self._possible(nodes), Around(set(), set())
+        query = partial(Query, "around", ["x", "far", "way"], ways=used)
+
+        def select(asked: Query) -> list[Row]:
+            terms = cast(Batch, asked.parameters["batch"]).get("terms")
+            if limit is None or not terms:
+                return self.select(asked)
+            if len(rows := self.select(asked.first(limit + 1))) <= limit:
+                return rows
+            found.hubs.update(_nodes(self.select(Query("hubs", "x", query=asked, limit=limit))))
+            rest = [term for term in terms if term not in found.hubs]
+            return self.select(query(batch={"terms": rest})) if rest else []
+
+        rows = self._batcher.rows(among if used else (), query, "some triples", select=select)
+        for node, far, way in cast(Iterator[Triple], rows):
+            if node in among or is_blank(node):
+                kind, p = used[int(literal_parts(way).text)]
+                found.triples.add((node, p, far) if kind == "subject" else (far, p, node))
+        return found
+
+    def identity_links(
+        self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
+    ) -> set[Triple]:
+        if not self.used(LINKED):
+            return set()
+        rows: list[Row] = []
+        try:
+            for classes in batches(near) if near else [{}]:
+                rows += self.select(Query("identity_links", "so", classes=classes))
+        except (PagingError, UnavailableError) as error:
+            report_gap(f"some owl:sameAs links could not be read from {self.name}: {error}")
+            rows += error.rows if isinstance(error, PagingError) else ()
+        except IncompleteError:
+            return self.match(predicates=[SAME_AS])
+        return {(s, SAME_AS, o) for s, o in rows if s and o}
+
+    def literal_values(self, predicates: Collection[Term]) -> set[Term]:
+        query = partial(Query, "literal_values", "o")
+        return _nodes(self._batcher.rows(predicates, query, "some literals"))
+
+    def roles_held(self, nodes: Collection[Term]) -> set[Role]:
+        return self._roles_held(None, nodes)
+
+    def roles_beside(self, roles: Collection[Role]) -> set[Role]:
+        return set().union(*starmap(self._roles_held, terms_by_kind(roles).items()))
 
     def holders(self, roles: Collection[Role]) -> set[Term]:
         unnamed = {role for role in roles if is_blank(role.term)}
         found = super().holders(unnamed)
         for kind, terms in terms_by_kind(set(roles) - unnamed).items():
-            rows = self._batcher.rows(terms, partial(_holders, kind), "some instances")
-            found.update(node for (node,) in rows if node)
+            found |= _nodes(self._batcher.rows(terms, partial(_holders, kind), "some instances"))
         return found
 
     def roles_among(
@@ -96,7 +169,15 @@ class SparqlSource(Source):
                 sizes[side] += size
         return sizes
 
-    def in_conflict(self, conflicts: Sequence[Conflict]) -> set[Term]:
+    def count_in_conflict(self, conflicts: Sequence[Conflict]) -> int:
+        """The counts of several queries cannot be added up, so their nodes have to be listed."""
+        if _fits(conflicts):
+            return self.numbers(_conflicts(conflicts, ()).count())[0]
+        return super().count_in_conflict(conflicts)
+
+    def in_conflict(
+        self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
+    ) -> set[Term]:
         """Join on the server, as many conflicts to a query as fit, or failing that here."""
         packs: list[list[Conflict]] = []
         left = []
@@ -110,15 +191,20 @@ class SparqlSource(Source):
                     packs.append([piece])
         found: set[Term] = set()
         while packs:
-            pack = packs.pop()
+            query = _conflicts(pack := packs.pop(), scope)
             try:
-                rows = self.select(Query("conflicts", "x", branches=_branches(pack)))
-                found.update(node for (node,) in rows if node)
-            except IncompleteError:
+                found |= _nodes(self.select(query if limit is None else query.first(limit + 1)))
+            except IncompleteError as error:
+                found |= _nodes(error.rows if isinstance(error, PagingError) else ())
+                if isinstance(error, BudgetError):
+                    report_gap(f"some clashes could not be looked for in {self.name}: {error}")
+                    return found
                 if len(pack) > 1:
                     packs += [pack[::2], pack[1::2]]
                 else:
                     left += pack
+            if limit is not None and len(found) > limit:
+                return found
         return found | join_in_client([self], left)
 
     def count_triples(self) -> int | None:
@@ -139,9 +225,8 @@ class SparqlSource(Source):
         every, *others = batches(predicates)
         limit = 4 * len(nodes)
         triples = Query("match", "spo", lead="p", batch=every, filters={})
-        first = Query("page", "spo", query=triples, limit=limit, offset=0)
         try:
-            return not others and self.numbers(Query("count_rows", "n", query=first))[0] < limit
+            return not others and self.numbers(triples.first(limit).count())[0] < limit
         except IncompleteError:
             return False
 
@@ -149,19 +234,47 @@ class SparqlSource(Source):
     def _batcher(self) -> Batcher:
         return Batcher(self.select, self.name)
 
-    @cached_property
-    def _classes(self) -> set[Term | None] | None:
-        return self._in_use("classes")
+    def _in_use(self, kind: str, terms: set[Term]) -> set[Term]:
+        """This is only a shortcut: a term about which the server will not say may be in use."""
+        known: dict[Term, bool] = remembered((self, kind), dict)
+        new = self._possible(terms - known.keys())
+        with Notes() as notes:
+            found = _nodes(self._batcher.rows(new, partial(Query, "used", ["term"], kind=kind), ""))
+        known.update((term, term in found or bool(notes.missing)) for term in new)
+        return set(filter(known.get, terms))
 
-    @cached_property
-    def _predicates(self) -> set[Term | None] | None:
-        return self._in_use("predicates")
+    def _roles_held(self, kind: str | None, terms: Collection[Term]) -> set[Role]:
+        query = partial(Query, "roles_held", ["role", "kind"], kind=kind)
+        rows = self._batcher.rows(self._possible(terms), query, "some roles")
+        return {Role(cast(Any, literal_parts(k).text), term) for term, k in rows if term and k}
 
-    def _in_use(self, template: str) -> set[Term | None] | None:
-        try:
-            return {term for (term,) in self.select(Query(template, ["term"]))}
-        except IncompleteError:
-            return None  # only a shortcut: every term may be in use
+
+def scope_branches(scope: Collection[Role]) -> list[dict[str, Any]]:
+    """A scope as the `within` macro takes it. One too long to repeat in a query is left out."""
+    return _branches([[frozenset(scope)]]) if len(scope) <= BATCH else []
+
+
+def _nodes(rows: Iterable[Row]) -> set[Term]:
+    return {node for (node,) in rows if node}
+
+
+def _conflicts(conflicts: Sequence[Conflict], scope: Collection[Role]) -> Query:
+    return Query("conflicts", "x", branches=_branches(conflicts), scope=scope_branches(scope))
+
+
+def _lists(terms: Collection[Term]) -> int:
+    """How many lists some terms take beyond the first."""
+    return max(len(terms) - 1, 0) // BATCH
+
+
+def _short_enough(filters: dict[str, set[Term]]) -> list[dict[str, set[Term]]]:
+    """Filters that a query can hold, and that together say the same, if a few are enough."""
+    for column, terms in filters.items():
+        if 0 < (more := _lists(terms)) <= LISTS:
+            return [
+                filters | {column: set(sorted(terms)[at :: more + 1])} for at in range(more + 1)
+            ]
+    return [filters]
 
 
 def _with_typed_strings(terms: set[Term]) -> set[Term]:

@@ -21,7 +21,7 @@ from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo
 from kgfed.sources.store import DiskStore, StoreSource, add_text
 from kgfed.terms import Term, Triple, is_literal, n3
-from kgfed.vocabulary import TYPE
+from kgfed.vocabulary import SAME_AS, TYPE
 
 Rows = NDArray[Any]
 
@@ -100,7 +100,24 @@ class TableSource(Source):
     def holders(self, roles: Collection[Role]) -> set[Term]:
         return self._nodes(self._holders(roles))
 
-    def in_conflict(self, conflicts: Sequence[Conflict]) -> set[Term]:
+    def sizes(self, sides: Sequence[frozenset[Role]]) -> list[int]:
+        return [int(np.count_nonzero(np.bincount(self._holders(side)))) for side in sides]
+
+    def identity_links(
+        self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
+    ) -> set[Triple]:
+        graph = self._graph
+        s, o = graph.pairs(SAME_AS)
+        if not len(s):
+            return set()
+        ends = (graph.s, graph.o) if roles is None else (s, o, self._holders(roles))
+        inner = np.bincount(np.concatenate(ends), minlength=len(graph.terms)) > 1
+        kept = inner[s] & inner[o] | graph.literal[o]
+        return set(graph.triples(graph.spans[SAME_AS].start + np.flatnonzero(kept)))
+
+    def in_conflict(
+        self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
+    ) -> set[Term]:
         holders = lru_cache(maxsize=64)(self._holders)
         latest = np.full(len(self._graph.terms), -1, np.int32)  # conflict that a node was seen in
         found = np.zeros(len(latest), bool)

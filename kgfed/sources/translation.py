@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain, combinations, product
 from typing import cast
 
-from kgfed.sources.base import Origin, Row, Source
+from kgfed.sources.base import Around, Origin, Role, Row, Source
 from kgfed.sources.federation import Federation, LostSource, federate, gathered
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, SourceInfo
@@ -15,12 +15,13 @@ from kgfed.sources.sparql import SparqlSource
 from kgfed.sources.table import TableSource
 from kgfed.sources.vocabularies import DisjointGroups, Vocabulary
 from kgfed.terms import Term, Triple, is_literal, n3
-from kgfed.vocabulary import DISJOINT
+from kgfed.vocabulary import DISJOINT, SAME_AS, TYPE
 
 _STRING, _IRI = r'"(?:[^"\\]|\\.)*"', r'<[^<>"\s]*>'
 _ITEMS = rf'(?:{_STRING}|{_IRI}|[^"<(){{}}])*'
 _TOKEN = re.compile(
     rf"(?P<values>VALUES\s+\?\w+\s*\{{{_ITEMS}\}})|(?P<list>\bIN\s*\({_ITEMS}\))"
+    rf"|\?x (?P<link>{_IRI}) (?P<end>\?role|\?term) \."
     rf"|(?P<test>\?\w+)\s*(?P<sign>!?=)\s*(?P<tested>{_IRI})"
     rf"|\?\w+|{_STRING}|(?P<iri>{_IRI})"
 )
@@ -32,7 +33,7 @@ def translate(data: Sequence[Source], schema: Sequence[Source], vocabulary: Voca
     def translated(sources: Sequence[Source]) -> list[Source]:
         return [s if isinstance(s, LostSource) else Translated(s, vocabulary) for s in sources]
 
-    disjointness = _Disjointness(Federation(data, schema), vocabulary)
+    disjointness = _Disjointness(data, schema, vocabulary)
     (info,) = disjointness.describe()
     derived = [disjointness] if info.triples or info.missing else []
     return federate(translated(data), [*translated(schema), *derived])
@@ -46,11 +47,38 @@ class Translated(SparqlSource):
         self._vocabulary = vocabulary
         self._standard = {own: term for term, owns in vocabulary.terms.items() for own in owns}
         self.remote, self.lateral = source.remote, source.lateral
+        self.max_entities = source.max_entities
         self.name = source.name if isinstance(source, SparqlSource) else source.describe()[0].name
 
     def describe(self) -> tuple[SourceInfo, ...]:
-        words = f", read with the vocabulary {self._vocabulary.name}"
-        return tuple(replace(info, scope=info.scope + words) for info in self._source.describe())
+        return self._named(self._source.describe())
+
+    def outline(self) -> tuple[SourceInfo, ...]:
+        return self._named(self._source.outline())
+
+    def at_hand(self, predicates: Collection[Term]) -> set[Triple] | None:
+        return None if self._source.at_hand(()) is None else self.match(predicates=predicates)
+
+    def used(self, roles: Collection[Role]) -> set[Role]:
+        links = {role: self._own_roles([role]) for role in roles if role.kind != "type"}
+        used = self._source.used(set().union(*links.values()))
+        found = {role for role, own in links.items() if not used.isdisjoint(own)}
+        return found | super().used(set(roles).difference(links))
+
+    def around(
+        self, nodes: Collection[Term], ways: Collection[Role], limit: int | None = None
+    ) -> Around:
+        triples, hubs = self._source.around(self._own(nodes), self._own_roles(ways), limit)
+        standard = cast(set[Triple], set(map(self._translated, triples)))
+        return Around(standard, {self._standard.get(hub, hub) for hub in hubs})
+
+    def identity_links(
+        self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
+    ) -> set[Triple]:
+        if SAME_AS in self._vocabulary.terms:
+            return super().identity_links(roles, near)
+        links = self._source.identity_links(None, () if TYPE in self._vocabulary.terms else near)
+        return cast(set[Triple], set(map(self._translated, links)))
 
     def match(
         self,
@@ -85,6 +113,13 @@ class Translated(SparqlSource):
     def close(self) -> None:
         self._source.close()
 
+    def _named(self, infos: Iterable[SourceInfo]) -> tuple[SourceInfo, ...]:
+        words = f", read with the vocabulary {self._vocabulary.name}"
+        return tuple(replace(info, scope=info.scope + words) for info in infos)
+
+    def _own_roles(self, roles: Iterable[Role]) -> set[Role]:
+        return {Role(kind, own) for kind, term in roles for own in self._own([term])}
+
     def _own(self, terms: Iterable[Term]) -> set[Term]:
         return {own for term in terms for own in (term, *self._vocabulary.terms.get(term, ()))}
 
@@ -118,6 +153,8 @@ class _Rewritten(Query):
         if token["values"] or token["list"]:
             join = (", " if token["list"] else " ").join
             return re.sub(f"{_STRING}|{_IRI}", lambda t: join(self._ways.get(t[0], [t[0]])), text)
+        if ways := self._ways.get(token["link"]):  # Virtuoso looks nothing up along a path
+            return " UNION ".join(f"{{ ?x {way} {token['end']} }}" for way in ways)
         if ways := self._ways.get(token["tested"]):
             return f"{token['test']} {'NOT ' * (token['sign'] == '!=')}IN ({', '.join(ways)})"
         if ways := self._ways.get(token["iri"]):
@@ -137,7 +174,11 @@ def _is_predicate(token: re.Match[str]) -> bool:
 class _Disjointness(TableSource):
     """The owl:disjointWith triples that the groups of a vocabulary amount to."""
 
-    def __init__(self, graph: Source, vocabulary: Vocabulary) -> None:
+    def __init__(
+        self, data: Sequence[Source], schema: Sequence[Source], vocabulary: Vocabulary
+    ) -> None:
+        self._schema, self._vocabulary = schema, vocabulary
+        graph = Federation(data, schema)
         with Notes() as notes:
             pairs = {pair for groups in vocabulary.disjoint for pair in _pairs(graph, groups)}
         info = SourceInfo(
@@ -151,6 +192,9 @@ class _Disjointness(TableSource):
 
     def as_stated(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         return {}
+
+    def as_schema(self) -> Sequence[Source]:
+        return [_Disjointness((), self._schema, self._vocabulary)] if self._schema else ()
 
 
 def _pairs(graph: Source, groups: DisjointGroups) -> Iterator[tuple[Term, Term]]:

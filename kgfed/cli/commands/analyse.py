@@ -10,6 +10,7 @@ from kgfed.atomic import write_text
 from kgfed.cli.command import command
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
+from kgfed.cli.stopping import TimeLimit
 
 if TYPE_CHECKING:
     from kgfed.sources import Result
@@ -20,6 +21,28 @@ def analyse(
     open_graph: Opener,
     only: Annotated[
         list[str] | None, typer.Option(metavar="KIND", help="Look for this kind only. Repeatable.")
+    ] = None,
+    entity: Annotated[
+        list[str] | None, typer.Option(metavar="IRI", help="Check this individual. Repeatable.")
+    ] = None,
+    classes: Annotated[
+        list[str] | None,
+        typer.Option("--class", metavar="IRI", help="Check what is in this class. Repeatable."),
+    ] = None,
+    properties: Annotated[
+        list[str] | None,
+        typer.Option("--property", metavar="IRI", help="Check what this links. Repeatable."),
+    ] = None,
+    schema_only: Annotated[
+        bool, typer.Option("--schema-only", help="Take axioms from --schema alone.")
+    ] = False,
+    max_entities: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            help="Only count a cause with more entities. Default: 20,000 at an endpoint; 0: never.",
+        ),
     ] = None,
     entities: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the clashing entities, one a line.")
@@ -43,9 +66,7 @@ def analyse(
     max_subgraphs: Annotated[
         int, typer.Option(metavar="N", min=1, help="Subgraphs that the reasoner checks.")
     ] = 200,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0.001, help="The reasoner's time in all.")
-    ] = 300,
+    time_limit: TimeLimit = None,
 ) -> "Result":
     """Find, explain and count contradictions."""
     from kgfed.contradictions.search import chosen_kinds
@@ -64,7 +85,12 @@ def analyse(
         reasoner=reasoner,
         subgraph_size=subgraph_size,
         max_subgraphs=max_subgraphs,
-        time_limit=time_limit,
+        time_limit=time_limit or None,
+        entities=entity or (),
+        classes=classes or (),
+        properties=properties or (),
+        schema_only=schema_only,
+        max_entities=max_entities,
     )
     if entities:
         write_text(entities, "".join(f"{entity}\n" for entity in result.entities))

@@ -9,8 +9,9 @@ import kgfed
 from kgfed.atomic import write_text
 from kgfed.cli.command import command
 from kgfed.cli.output import check_writable
-from kgfed.cli.solving import SolverName, TimeLimit
+from kgfed.cli.solving import SolverName
 from kgfed.cli.sources import Opener
+from kgfed.cli.stopping import TimeLimit
 from kgfed.errors import InputError
 from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
 
@@ -41,7 +42,7 @@ def repair(
         list[str] | None, typer.Option(metavar="KIND", help="End this kind only. Repeatable.")
     ] = None,
     solver: SolverName = DEFAULT_SOLVER,
-    time_limit: TimeLimit = TIME_LIMIT,
+    time_limit: TimeLimit = None,
 ) -> "Result":
     """Write the smallest deletion that ends every contradiction. It is never applied."""
     from kgfed.contradictions.repair import repair
@@ -51,7 +52,8 @@ def repair(
 
     kinds, weights = chosen_kinds(only or ()), dict(map(_weight, weight or ()))
     weights_of(protect or (), weights)  # these refuse bad options before the graph is read
-    Solver(solver, time_limit)
+    seconds = TIME_LIMIT if time_limit is None else time_limit
+    Solver(solver, seconds)
     check_writable(output)
     if output and {".ttl", ".nt", ".nq", ".trig", ".rdf", ".owl"}.intersection(output.suffixes):
         raise InputError(
@@ -63,7 +65,7 @@ def repair(
         protect=protect or (),
         weights=weights,
         solver=solver,
-        time_limit=time_limit,
+        time_limit=seconds,
     )
     if output:
         format = suggested_format(result, output)

@@ -9,8 +9,9 @@ import kgfed
 from kgfed.atomic import write_text
 from kgfed.cli.command import command
 from kgfed.cli.output import check_writable
-from kgfed.cli.solving import SolverName, TimeLimit
+from kgfed.cli.solving import SolverName
 from kgfed.cli.sources import Opener
+from kgfed.cli.stopping import TimeLimit
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Settings, read_weights
 from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
 
@@ -62,7 +63,7 @@ def sameas(
         float, typer.Option(metavar="COST", help="For one edit between names left connected.")
     ] = 0,
     solver: SolverName = DEFAULT_SOLVER,
-    time_limit: TimeLimit = TIME_LIMIT,
+    time_limit: TimeLimit = None,
     cuts: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the cut triples as N-Triples.")
     ] = None,
@@ -83,7 +84,8 @@ def sameas(
         "weights": read_weights(weights) if weights else {},
     }
     Settings(**model)  # these refuse bad options before the graph is read
-    Solver(solver, time_limit)
+    seconds = TIME_LIMIT if time_limit is None else time_limit
+    Solver(solver, seconds)
     check_writable(cuts, update)
     result = analysis.sameas(
         trusted=read_links(trust) if trust else (),
@@ -93,7 +95,7 @@ def sameas(
         functional=functional or (),
         redirects=redirect or (),
         solver=solver,
-        time_limit=time_limit,
+        time_limit=seconds,
         **model,
     )
     for path, format in ((cuts, "ntriples"), (update, "update")):

@@ -1,15 +1,16 @@
 """`count`: fire each BGP of a catalogue at a graph."""
 
-from kgfed import vocabulary as v
 from kgfed.contradictions.checking import classified
 from kgfed.contradictions.counting import local, remote
-from kgfed.contradictions.counting.extract import Axioms, Extract
+from kgfed.contradictions.counting.extract import Extract
 from kgfed.contradictions.counting.joins import Deadline
 from kgfed.contradictions.counting.ruled import RuledCounter
 from kgfed.contradictions.counting.support import SupportRules
 from kgfed.contradictions.results import Counts, PatternCount
 from kgfed.contradictions.rules import is_ruled
 from kgfed.errors import IncompleteError
+from kgfed.limits import stop_reason
+from kgfed.ontology.lookup import AxiomLookup
 from kgfed.patterns import Catalog, Entry
 from kgfed.patterns.catalog import UNKNOWN_KIND
 from kgfed.patterns.fetching import Location
@@ -17,9 +18,12 @@ from kgfed.patterns.sharing import as_catalog
 from kgfed.progress import progress
 from kgfed.sources import Notes, Source, report_gap
 
+#: The time for one join in the client.
+JOIN_SECONDS = 120
+
 
 def count(
-    graph: Source, catalog: Catalog | Location | None = None, *, time_limit: float = 120
+    graph: Source, catalog: Catalog | Location | None = None, *, time_limit: float = JOIN_SECONDS
 ) -> Counts:
     """Count how often each anti-pattern of a catalogue occurs in a graph.
 
@@ -29,8 +33,12 @@ def count(
     catalog = as_catalog(catalog)
     with Notes() as notes:
         counts = []
-        axioms, ruled = Axioms(graph), RuledCounter(graph, time_limit)
+        axioms, ruled = AxiomLookup(graph), RuledCounter(graph, time_limit)
         for number, entry in enumerate(catalog, 1):
+            if reason := stop_reason():
+                report_gap(f"not every pattern was counted: {reason}")
+                counts.append(PatternCount(entry, None, None))
+                continue
             progress.info("counting pattern %d of %d", number, len(catalog))
             counts.append(_count(graph, entry, axioms, ruled, time_limit))
         counts.sort(key=lambda c: (-(c.support or 0), -(c.matches or 0)))
@@ -46,7 +54,7 @@ def count(
 
 
 def _count(
-    graph: Source, entry: Entry, axioms: Axioms, ruled: RuledCounter, time_limit: float
+    graph: Source, entry: Entry, axioms: AxiomLookup, ruled: RuledCounter, time_limit: float
 ) -> PatternCount:
     pattern = entry.pattern
     matches = support = None
@@ -54,19 +62,16 @@ def _count(
         extract = Extract(pattern, axioms)
         if extract.possible and is_ruled(pattern):
             return PatternCount(entry, *ruled.count(extract))
-        fired = graph.remote and len(graph.parts) == 1 and remote.can_be_fired(pattern)
-        if extract.possible and not fired:
+        if extract.possible and graph.remote and len(graph.parts) == 1:
+            extract.find_nodes(graph)
+            if extract.possible and (figures := remote.fire(graph, extract)):
+                return PatternCount(entry, *figures)
+        if extract.possible:
             extract.complete(graph)
         if not extract.possible:
             return PatternCount(entry, 0, 0)
-        if fired:
-            matches = remote.matches(graph, extract)
-            mirrorable = any(p in v.SYMMETRIC_PREDICATES for _, p, _ in pattern.triples)
-            wanted = matches or mirrorable
-            support = remote.support(graph, extract, SupportRules(pattern)) if wanted else 0
-        else:
-            matches = local.matches(extract, Deadline(time_limit))
-            support = local.support(extract, SupportRules(pattern), Deadline(time_limit))
+        matches = local.matches(extract, Deadline(time_limit))
+        support = local.support(extract, SupportRules(pattern), Deadline(time_limit))
     except IncompleteError as error:
         report_gap(f"pattern {pattern.id} could not be counted: {error}")
     return PatternCount(entry, support, matches)

@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from kgfed.errors import IncompleteError
+from kgfed.limits import seconds_left, stop_reason
 from kgfed.terms import Term
 
 Values = tuple[Term, ...]
@@ -26,16 +27,17 @@ class Deadline:
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
-        self._end = time.monotonic() + seconds
+        self._end = time.monotonic() + min(seconds, seconds_left())
 
     def check(self) -> None:
         if time.monotonic() > self._end:
-            raise IncompleteError(f"the join did not finish within {self._seconds:g} s")
+            late = f"the join did not finish within {self._seconds:g} s"
+            raise IncompleteError(stop_reason() or late)
 
 
-def narrow(relations: list[Relation]) -> dict[Term, set[Term]]:
+def narrow(relations: list[Relation], known: Mapping[Term, set[Term]]) -> dict[Term, set[Term]]:
     """Drop rows that join with no others, in place. Returns what each variable may still be."""
-    values: dict[Term, set[Term]] = {}
+    values = dict(known)
     users = defaultdict(set)
     for place, relation in enumerate(relations):
         for variable in relation.variables:

@@ -6,6 +6,7 @@ from typing import cast
 from kgfed import vocabulary as v
 from kgfed.contradictions.counting.extract import Extract
 from kgfed.contradictions.counting.support import SupportRules
+from kgfed.errors import IncompleteError
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.sources import BATCH, Query, Source
 from kgfed.sources.query import can_be_sent
@@ -15,18 +16,27 @@ from kgfed.terms import Term, Triple, is_literal, is_variable
 LONGEST = 5
 
 
-def can_be_fired(pattern: AntiPattern) -> bool:
+def fire(source: Source, extract: Extract) -> tuple[int, int] | None:
+    """The support and the matches. None if the server cannot, or does not, work them out."""
+    pattern = extract.pattern
+    if not _can_be_fired(pattern):
+        return None
+    try:
+        matches = _number(source, _solutions(source, extract, mirrored=False))
+        wanted = matches or any(p in v.SYMMETRIC_PREDICATES for _, p, _ in pattern.triples)
+        return _support(source, extract, SupportRules(pattern)) if wanted else 0, matches
+    except IncompleteError:
+        return None
+
+
+def _can_be_fired(pattern: AntiPattern) -> bool:
     """Whether a pattern is short, and read alike by all servers. They differ on literals."""
     terms = {term for triple in pattern.triples for term in triple}
     plain = all(can_be_sent(term) and not is_literal(term) for term in terms)
     return plain and not pattern.conditions and pattern.size <= LONGEST
 
 
-def matches(source: Source, extract: Extract) -> int:
-    return _number(source, _solutions(source, extract, mirrored=False))
-
-
-def support(source: Source, extract: Extract, rules: SupportRules) -> int:
+def _support(source: Source, extract: Extract, rules: SupportRules) -> int:
     """Solutions with distinct terms are counted; the few others are fetched and told apart."""
     individuals = list(combinations(rules.individuals, 2))
     distinct = [(a, b) for a, b in combinations(rules.named, 2) if rules.named[a] == rules.named[b]]
@@ -45,15 +55,16 @@ def support(source: Source, extract: Extract, rules: SupportRules) -> int:
 def _solutions(source: Source, extract: Extract, *, mirrored: bool, **filters: object) -> Query:
     pattern = extract.pattern
     triples = _join_order(pattern)
+    individuals = [x for x in pattern.sorts if pattern.sorts[x] is Sort.INDIVIDUAL]
     starts = {
         x: sorted(terms)
-        for x in triples[0]
+        for x in (*individuals, *(triples[0] if source.lateral else ()))
         if 0 < len(terms := extract.values.get(x, set())) <= BATCH and all(map(can_be_sent, terms))
     }
     return Query(
         "solutions",
         [variable[1:] for variable in pattern.sorts] or ["none"],
-        starts=dict(list(starts.items())[:1]) if source.lateral else {},
+        starts=dict(list(starts.items())[:1]),
         triples=[(s, p, o, mirrored and p in v.SYMMETRIC_PREDICATES) for s, p, o in triples],
         lateral=source.lateral,
         namespaces=v.NAMESPACES,

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import once_each
 from kgfed.contradictions.counting.joins import Binding
 from kgfed.contradictions.minimality import judge
 from kgfed.contradictions.shapes import shape_of
+from kgfed.ontology.axioms import once_each
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.terms import Term, Triple

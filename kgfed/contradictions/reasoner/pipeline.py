@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from kgfed.contradictions.axioms import count_axioms
 from kgfed.contradictions.inquiry import Inquiry
 from kgfed.contradictions.reasoner import wording
 from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, triples_of
@@ -18,6 +17,8 @@ from kgfed.contradictions.reasoner.subgraphs import fetch_assertions, split
 from kgfed.contradictions.reasoner.translation import Translator, fetch_schema
 from kgfed.contradictions.results import Analysis, Coverage
 from kgfed.errors import InputError
+from kgfed.limits import seconds_left
+from kgfed.ontology.axioms import count_axioms
 from kgfed.patterns.meaning import UNSATISFIABLE
 from kgfed.progress import progress
 from kgfed.sources import Notes, Source, report_gap
@@ -49,10 +50,12 @@ class Limits:
 class Pipeline:
     """Adds what a reasoner finds to an inquiry. Use it within the block of `notes`."""
 
-    def __init__(self, graph: Source, inquiry: Inquiry, reasoner: Reasoner, limits: Limits) -> None:
+    def __init__(
+        self, graph: Source, ontology: Source, inquiry: Inquiry, reasoner: Reasoner, limits: Limits
+    ) -> None:
         self._inquiry, self._reasoner, self._limits = inquiry, reasoner, limits
         progress.info("fetching axioms and assertions for the reasoner")
-        schema = fetch_schema(graph)
+        schema = fetch_schema(ontology)
         budget = limits.subgraph_size * limits.max_subgraphs
         self._assertions, self._whole = fetch_assertions(graph, schema, budget)
         known = self._assertions & inquiry.tally.evidence
@@ -71,7 +74,7 @@ class Pipeline:
         self._added = 0
 
     def run(self, notes: Notes) -> None:
-        seconds = self._limits.time_limit
+        seconds = min(self._limits.time_limit, seconds_left())
         self._reasoner.allow(seconds, each=seconds / 10)
         if self._schema_is_checked():
             self._classes.run(seconds_to_leave=seconds / 2)
@@ -95,6 +98,7 @@ class Pipeline:
             result,
             unused=count_axioms(left, used=False) if result.complete else result.unused,
             entities_complete=result.entities_complete and not self._added,
+            individuals_complete=result.individuals_complete and not self._added,
             class_patterns=tuple(wording.pattern_of(root, UNSATISFIABLE) for root in roots),
         )
 

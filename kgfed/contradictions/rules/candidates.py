@@ -8,8 +8,10 @@ import numpy as np
 
 from kgfed.datatypes import identity
 from kgfed.errors import IncompleteError
-from kgfed.sources import BATCH, Query, Role, Source, TableSource, batches
+from kgfed.sources import Query, Role, Source, TableSource, batches
 from kgfed.sources.base import terms_by_kind
+from kgfed.sources.failures import PagingError
+from kgfed.sources.joins import join_in_client
 from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource
 from kgfed.terms import Term, Triple, is_literal
 
@@ -26,18 +28,29 @@ def in_groups(source: Source, questions: Sequence[Question]) -> tuple[set[Term],
     asked: dict[tuple[Source, int], list[Question]] = {}
     here = []
     for question in dict.fromkeys(filter(all, questions)):
-        server, others = _holders(source, frozenset().union(*question))
-        if server is None:
+        users = [part for part in source.parts if part.used(frozenset().union(*question))]
+        servers = [part for part in users if isinstance(part, SparqlSource)]
+        # No role is held by a literal, so sources cannot be joined on one.
+        at_literals = all(any(kind == "object" for kind, _ in family) for family in question)
+        if not servers or (at_literals and len(users) > 1):
             here.append(question)
             continue
-        asked.setdefault((server, len(question)), []).append(question)
-        nodes.update(x for family in question for x, _ in _links(others, family))
+        for part in users:
+            if isinstance(part, SparqlSource):
+                asked.setdefault((part, len(question)), []).append(question)
+            else:
+                nodes |= _answer(part, question)[0]
+        if len(users) > 1:
+            nodes |= join_in_client(users, [[question[0], question[-1]]])
     for (part, _), waiting in asked.items():
         for pack in _packs(waiting):
             try:
                 query = Query("rules/groups", "x", branches=_branches(pack), sides=len(pack[0]) > 1)
                 nodes.update(x for (x,) in part.select(query) if x)
-            except IncompleteError:
+            except IncompleteError as error:
+                nodes.update(
+                    x for (x,) in (error.rows if isinstance(error, PagingError) else ()) if x
+                )
                 here += pack
     if literals := set(filter(is_literal, nodes)):
         backwards = {p for q in questions for family in q for kind, p in family if kind == "object"}
@@ -65,17 +78,6 @@ def with_loops(source: Source, properties: Collection[Term]) -> set[Term]:
                 pass  # reading the links themselves can be split and paged
         found.update(s for s, _, o in part.match(predicates=used) if s == o)
     return found
-
-
-def _holders(source: Source, roles: Family) -> tuple[Source | None, set[Triple]]:
-    """The server that holds all the links but a few, if there is one, and those few."""
-    users = [part for part in source.parts if part.used(roles)]
-    servers = [part for part in users if isinstance(part, SparqlSource)]
-    if len(servers) != 1:
-        return None, set()
-    properties = {role.term for role in roles}
-    others = {t for p in users if p is not servers[0] for t in p.match(predicates=properties)}
-    return servers[0] if len(others) <= 4 * BATCH else None, others
 
 
 def _links(triples: Collection[Triple], family: Family) -> Iterator[tuple[Term, Term]]:

@@ -7,7 +7,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import Item
 from kgfed.contradictions.closure import KIND, Meeting
 from kgfed.contradictions.results import Phrase, Violation
 from kgfed.contradictions.rules import records as r
@@ -15,6 +14,7 @@ from kgfed.contradictions.rules.derivations import Derivations, Fact, Way, is_
 from kgfed.contradictions.rules.model import Model
 from kgfed.contradictions.rules.records import Mark, via
 from kgfed.datatypes import belongs, value_of
+from kgfed.ontology.axioms import Item
 from kgfed.patterns import Condition
 from kgfed.terms import Term, is_literal
 

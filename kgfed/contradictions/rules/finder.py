@@ -1,5 +1,6 @@
 """Finding, explaining and counting the contradictions that rest on more than paths of roles."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import count
 
@@ -16,6 +17,7 @@ from kgfed.contradictions.rules.reading import read_rules
 from kgfed.contradictions.rules.shapes import Shape, Sketch, shape_of
 from kgfed.contradictions.tally import Block, Cases, Tally
 from kgfed.datatypes import datatype_of
+from kgfed.limits import is_overdue
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.progress import progress
@@ -95,7 +97,7 @@ class Finder:
 
         Once the shared work is done, one justification for each entity has to do, and then none.
         """
-        left = sets.begin()
+        left = -math.inf if is_overdue() else sets.begin()
         if left < _LITTLE and (left < -_OVERDRAFT or self._explained.issuperset(clash.nodes)):
             sets.cut_short = True
             return

@@ -4,120 +4,250 @@
 fetched, and then about each node that the rules change, until they change no more.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property, partial
 from itertools import count
-from typing import cast
 
 from kgfed import vocabulary as v
+from kgfed.contradictions.checklist import Check, Checklist
+from kgfed.contradictions.closure import KIND
+from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.rules import records as r
 from kgfed.contradictions.rules.candidates import Question, in_groups, with_loops
+from kgfed.contradictions.rules.clashes import clashes
 from kgfed.contradictions.rules.joins import Joins
 from kgfed.contradictions.rules.literals import have_many_spellings, outside
 from kgfed.contradictions.rules.model import Model
 from kgfed.contradictions.rules.plan import Plan
 from kgfed.contradictions.rules.records import ANY, SAME, Mark, flip
-from kgfed.errors import IncompleteError
 from kgfed.progress import progress
-from kgfed.sources import BATCH, Conflict, Query, Role, Source
-from kgfed.sources.base import terms_by_kind
-from kgfed.sources.query import can_be_sent
+from kgfed.sources import (
+    BATCH,
+    LINKED,
+    Conflict,
+    Role,
+    Source,
+    alias_links,
+    report_gap,
+    watching,
+)
 from kgfed.sources.sparql import SparqlSource
 from kgfed.terms import Term, Triple, is_literal
 
-#: After so many rounds all links are fetched at once, and after twice as many all classes.
-_ROUNDS = 5
-#: With more aliases than this to ask about, a server picks them out by itself.
-_MANY = 4 * BATCH
-_TRIPLES_OF_A_NODE = 15
+#: From so many rounds on, or so many nodes in one, reading by role may cost less than by name.
+_ROUNDS, _MANY = 5, 4 * BATCH
+
+_EXPRESSIONS: Check = (KIND, Phrase("the classes that class expressions give do not clash"))
+_EQUALITY: Check = (r.DIFFERENT, Phrase("the names that owl:sameAs joins do not clash"))
 
 
-#: The owl:sameAs triples of each part of a source.
-SameAs = Mapping[Source, Collection[Triple]]
+class Gathering:
+    """Fills a model until it has every clash of a source.
 
+    :param limit: once a step has found so many clashing nodes, its other seeds are left.
+    :param scope: if there are any, literals are checked only at nodes with one of these roles.
+    """
 
-def gather(source: Source, plan: Plan, same: SameAs) -> Joins:
-    """A model that has every clash of the source."""
-    joins = Joins(Model(plan))
-    if SAME in plan.below:
-        _Gathering(source, joins, same).run()
-    return joins
-
-
-class _Gathering:
-    def __init__(self, source: Source, joins: Joins, same: SameAs) -> None:
-        self._same = same
-        self._source = source
-        self._joins = joins
-        self._model = joins.model
-        self._plan = plan = joins.model.plan
+    def __init__(
+        self,
+        source: Source,
+        plan: Plan,
+        checklist: Checklist,
+        limit: int | None,
+        scope: Collection[Role],
+    ) -> None:
+        self.model = Model(plan)
+        self.joins = Joins(self.model)
+        self.checks: list[Check] = []
+        #: Whether every owl:sameAs link that matters was read.
+        self.has_aliases = True
+        #: With a scope, the triples with literals of the other names of its nodes.
+        self.literals_of_aliases: set[Triple] = set()
+        self._source, self._plan, self._checklist = source, plan, checklist
+        self._limit, self._scope = limit, scope
         self._links = {role for role in plan.above if role in plan.used and role.term != v.SAME_AS}
         self._roles = self._links | (plan.needed & set(plan.used))
         self._nodes: set[Term] = set()
+        self._done: set[Term] = set()
         self._triples: set[Triple] = set()
         self._whole: set[Term] = set()  # properties that are fetched in full
         self._conflicts: list[Conflict] = []
+        self._identity: set[Triple] = set()
+        self._read_by_role = False
         self._composed = plan.composed(r.Chain)
+        self.model.quiet = self._final = plan.final()
 
-    def run(self) -> None:
+    def run(self, known: Iterable[Triple], *, any_role: bool, tick: bool) -> None:
+        """Take one step for each sort of rule, with equality last.
+
+        :param known: assertions that have been fetched already.
+        :param any_role: whether roles that the plan does not know can make an alias matter.
+        :param tick: whether a step that leaves no gap has checked its constraints in full.
+        """
+        plan = self._plan
+        if SAME not in plan.below:
+            return
+        on_links = [(rule.kind, rule.words) for rule in plan.of(r.Constraint)]
+        ranges = [Phrase("a value must be in {0}", (name,)) for name in sorted(plan.datatypes)]
+        steps: list[tuple[Callable[[], None], list[Check]]] = [
+            (self._seed_links, [check for check in on_links if check[0] in plan.kinds]),
+            (self._seed_literals, [(r.DATATYPE, words) for words in ranges]),
+            (self._seed_classes, [_EXPRESSIONS] * bool(plan.of(r.Inference))),
+            (partial(self._seed_aliases, any_role), [_EQUALITY]),
+        ]
+        self.checks = [check for _, checks in steps for check in checks]
+        self._checklist.plan(self.checks)
+        self.joins.add(known)
         progress.info("looking for candidates of the other rules")
-        self._model.add(triple for triples in self._same.values() for triple in triples)
-        self._seed_aliases()
-        self._seed_classes()
-        self._seed_links()
-        self._seed_literals()
-        self._nodes |= self._source.in_conflict(self._conflicts)
-        self._joins.add(self._triples | self._source.match(predicates=self._whole))
-        done: set[Term] = set()
+        for seed, checks in steps:
+            with watching() as gaps:
+                seed()
+                self._fetch()
+            self._checklist.tick(checks, tick and not gaps)
+
+    def add_aliases(self, entities: set[Term], others: Iterable[Term]) -> None:
+        """Add every name of the clashing nodes, of some more entities, and of other nodes."""
+        if SAME in self._plan.below:
+            self._checklist.note(nodes := entities | self.clashing())
+            with watching() as gaps:
+                names = {name for node in nodes for name in self.model.names(node)}
+                links = alias_links(self._source, names.union(others), self._identity, nodes)
+            self.has_aliases &= not gaps
+            self._add(links)
+
+    def clashing(self) -> set[Term]:
+        """The nodes at which the model breaks a rule."""
+        return {x for clash in clashes(self.model) for x in clash.nodes if not is_literal(x)}
+
+    def changed(self) -> set[Term]:
+        """The names of the nodes that rules or links have given more than their own roles."""
+        return self._names({*self.model.merged(), *self.model.stirred, *self._nodes})
+
+    def _names(self, nodes: Iterable[Term]) -> set[Term]:
+        nodes = set(map(self.model.node, nodes))
+        return {x for node in nodes for x in self.model.names(node) if not is_literal(x)}
+
+    def _add(self, triples: Collection[Triple]) -> None:
+        if any(triple not in self.model.triples for triple in triples):
+            self.joins.add(triples)
+
+    def _fetch(self) -> None:
+        """Fetch all about the seeds, and then about each node that this changes."""
+        source, limit = self._source, self._limit
+        self._nodes |= source.in_conflict(self._conflicts) if self._conflicts else set()
+        self._add(self._triples | source.match(predicates=self._whole))
+        self._conflicts, self._triples, self._whole = [], set(), set()
+        before = None
         for number in count(1):
-            nodes = set(map(self._model.node, self._nodes | self._model.stirred | self._crowded()))
-            names = {x for node in nodes for x in self._model.names(node) if not is_literal(x)}
-            if not (names := names - done):
+            names = self._names(self._nodes | self.model.stirred | self._crowded()) - self._done
+            if not names or self._read_by_role:
                 return
             progress.info("fetching the assertions of %s candidates", f"{len(names):,}")
-            if number == 2 * _ROUNDS or self._are_much_of_the_graph(names):
-                self._joins.add(self._source.assertions(self._roles))
+            if limit is not None and (before is not None or len(names) > limit):
+                found = len(self.clashing())
+                if found - (before := found if before is None else before) >= limit:
+                    self._done |= names
+                    report_gap(
+                        f"{len(names):,} candidates were not examined after {found:,} entities "
+                        f"(--max-entities {limit}), so the figures of their causes are lower bounds"
+                    )
+                    return
+                names = set(sorted(names)[:limit])
+            elif self._is_cheaper_by_role(len(names), number):
+                self._read_by_role = True
+                self._add(source.assertions(self._roles))
                 return
-            triples = self._source.assertions(self._links) if number == _ROUNDS else set()
-            self._joins.add(triples.union(*(self._about(p, names) for p in self._source.parts)))
-            done |= names
+            self._add(source.assertions(self._roles, names))
+            self._done |= names
 
-    def _seed_aliases(self) -> None:
+    def _is_cheaper_by_role(self, names: int, rounds: int) -> bool:
+        if rounds < _ROUNDS and (names <= _MANY or self._source.at_hand(()) is not None):
+            return False
+        return self._holders <= max(2 * names, 100 * rounds**2)
+
+    @cached_property
+    def _holders(self) -> int:
+        return self._source.sizes([frozenset(self._roles)])[0]
+
+    def _seed_aliases(self, any_role: bool) -> None:
         """Stated equality matters where two names have something said of them."""
-        model = self._model
+        model, plan, source = self.model, self._plan, self._source
+        roles = self._roles.union(flip(role) for role in self._roles if role.kind != "type")
+        looked_at = {p for rule in plan.of(r.Rule) for prop in rule.props for p in plan.below[prop]}
+        with watching() as gaps:
+            if LINKED.isdisjoint(plan.needed | looked_at):
+                self._identity = source.identity_links(None if any_role else roles)
+                self._identity |= alias_links(source, self._named(), self._identity)
+            else:
+                self._identity = source.match(predicates=[v.SAME_AS])
+            others = {p for _, p in plan.stated(SAME) if p != v.SAME_AS}
+            self._add(self._identity | source.match(predicates=others))
+        self.has_aliases = not gaps
         self._nodes.update(model.values)
-        self._whole.update(p for _, p in self._plan.stated(SAME) if p != v.SAME_AS)
-        if self._whole:
-            model.add(self._source.match(predicates=self._whole))
-            self._nodes.update(model.values)
-        if model.merged() and self._roles:
-            linked = self._plan.stated(SAME) | self._plan.stated(flip(SAME))
-            described = self._source.in_conflict([[linked, frozenset(self._roles)]])
-            counts = Counter(map(model.node, described))
-            self._nodes.update(node for node, names in counts.items() if names > 1)
+        names = self._names(model.merged())
+        if not self._is_cheaper_by_role(len(names), 0):
+            names = {name for name, _ in source.roles_among({*self._roles, *self._scope}, names)}
+        counts = Counter(map(model.node, names))
+        self._nodes.update(node for node, number in counts.items() if number > 1)
+        if self._scope:
+            self._fetch()
+            inside = source.roles_among(self._scope, self._names(model.merged()))
+            triples = source.match(subjects=self._names(name for name, _ in inside))
+            self._triples = self.literals_of_aliases = {t for t in triples if is_literal(t[2])}
+
+    def _named(self) -> set[Term]:
+        """The individuals that rules name."""
+        plan = self._plan
+        named = {m.term for rule in plan.of(r.Rule) for m in rule.marks if m.kind == "is"}
+        named.update(rule.value for rule in plan.of(r.Gives))
+        named.update(rule.item.term for rule in plan.of(r.Member))
+        return named.union(item.term for rule in plan.of(r.Distinct) for item in rule.items)
+
+    def _seed_final(self) -> None:
+        """Seed the nodes that can be in a final expression and in a class that it excludes."""
+        plan, closure = self._plan, self._plan.closure
+        triggers: dict[Role, set[Role]] = defaultdict(set)
+        holding: dict[Term, set[Role]] = defaultdict(set)
+        for head, rules in self._final.items():
+            for rule in rules:
+                given = [side for side in map(plan.giving, rule.classes) if side is not None]
+                sides = [*map(plan.stated, rule.props)] or given or [frozenset()]
+                triggers[head] |= min(sides, key=len)
+            for end in closure.ends_of(head):
+                holding[end] |= triggers[head]
+        by_rivals: dict[frozenset[Term] | None, set[Role]] = defaultdict(set)
+        for head, roles in triggers.items():
+            by_rivals[None if closure.clash([head]) else frozenset(closure.rivals(head))] |= roles
+        for rivals, roles in by_rivals.items():
+            others = (holding[cls].union(plan.giving(cls) or ()) for cls in rivals or ())
+            self._meet(frozenset(roles), None if rivals is None else frozenset().union(*others))
 
     def _seed_classes(self) -> None:
         plan = self._plan
+        self._seed_final()
         for onto in plan.of(r.Onto):
+            if onto.head in self._final:
+                continue
             if len(onto.props) > 1:
                 self._meet(plan.stated(flip(onto.props[0])), plan.stated(onto.props[1]))
                 self._take_whole(onto.props[2:])
             else:
                 self._meet_mark(onto.marks[0], flip(onto.props[0]))
         for rule in (*plan.of(r.Meet), *plan.of(r.Gives)):
-            self._meet(*map(plan.giving, rule.classes))
+            if rule.head not in self._final:
+                self._meet(*map(plan.giving, rule.classes))
         for gives in plan.of(r.Gives):
             if is_literal(gives.value):
                 self._take_whole(plan.above.get(gives.head, ()))
-        for forbidden in plan.of(r.NoValue):
-            self._meet_mark(forbidden.marks[0], forbidden.props[0])
 
     def _seed_links(self) -> None:
         plan, source = self._plan, self._source
+        for forbidden in plan.of(r.NoValue):
+            self._meet_mark(forbidden.marks[0], forbidden.props[0])
         for rule in plan.of(r.Chain):
             self._take_whole([*rule.props, *plan.above[rule.head]])
-        for prop in self._joins.transitive:
+        for prop in self.joins.transitive:
             self._take_whole(plan.above[prop])
         questions: list[Question] = [tuple(map(plan.stated, a.props)) for a in plan.of(r.Apart)]
         questions += [(plan.stated(flip(key.props[0])),) for key in plan.of(r.Key)]
@@ -141,7 +271,8 @@ class _Gathering:
 
     def _seed_literals(self) -> None:
         for datatype in sorted(self._plan.datatypes):
-            self._triples |= outside(self._source, self._plan.ranged(datatype), datatype)
+            ranged = self._plan.ranged(datatype)
+            self._triples |= outside(self._source, ranged, datatype, self._limit, self._scope)
 
     def _meet(self, *sides: frozenset[Role] | None) -> None:
         """Seed the nodes that have a role on every side. None stands for a side that all are on."""
@@ -163,7 +294,7 @@ class _Gathering:
 
     def _crowded(self) -> set[Term]:
         """Nodes whose classes decide whether a rule applies to the links known so far."""
-        model = self._model
+        model = self.model
         found: set[Term] = set()
         for rule in (*self._plan.of(r.AtMostOne), *self._plan.of(r.NoValue)):
             for node in model.holders(rule.props[0]) if rule.classes else ():
@@ -180,37 +311,18 @@ class _Gathering:
             for value in model.holders(back := flip(key.props[0])):
                 if len(sharers := model.far(value, back)) > 1:
                     found.update(sharers)
+        return found | self._deciding()
+
+    def _deciding(self) -> set[Term]:
+        """The values whose classes decide if a node that may clash is in a final expression."""
+        model = self.model
+        waiting = defaultdict(list)
+        for rule in (rule for rules in self._final.values() for rule in rules):
+            for node in model.holders(rule.props[0]) if rule.props and rule.classes else ():
+                waiting[node].append(rule)
+        found: set[Term] = set()
+        for node, rules in waiting.items():
+            classes = [Role("type", cls) for cls in model.classes.get(node, ())]
+            if self._plan.closure.clash([*classes, *(rule.head for rule in rules)]):
+                found.update(*(model.far(node, rule.props[0]) for rule in rules))
         return found
-
-    def _are_much_of_the_graph(self, names: set[Term]) -> bool:
-        """Whether reading by role costs a server less than asking for so many nodes by name."""
-        if not self._source.remote or len(names) <= _MANY:
-            return False
-        sizes = [info.triples for info in self._source.describe()]
-        named = names.difference(x for same in self._same.values() for t in same for x in t[::2])
-        return None not in sizes and len(named) * _TRIPLES_OF_A_NODE > sum(filter(None, sizes))
-
-    def _about(self, part: Source, names: set[Term]) -> set[Triple]:
-        """The triples of one source that give a role that matters to one of the names."""
-        terms = terms_by_kind(part.used(self._roles))
-        found: set[Triple] = set()
-        if part.remote and len(names) > _MANY:
-            aliases = {term for triple in self._same[part] for term in triple[::2]} & names
-            if len(aliases) > _MANY:
-                with suppress(IncompleteError):  # they are then asked for by name
-                    found, names = _of_aliases(part, terms), names - aliases
-        classes, outgoing = set(terms.get("type", ())), set(terms.get("subject", ()))
-        found |= part.match(subjects=names, predicates=outgoing | ({v.TYPE} if classes else set()))
-        found |= part.match(objects=names, predicates=terms.get("object", ()))
-        if v.TYPE in outgoing.union(terms.get("object", ())):
-            return found
-        return {triple for triple in found if triple[1] != v.TYPE or triple[2] in classes}
-
-
-def _of_aliases(part: Source, terms: dict[str, list[Term]]) -> set[Triple]:
-    found: set[Triple] = set()
-    for kind, wanted in terms.items():
-        short = len(wanted) <= BATCH and all(map(can_be_sent, wanted))
-        query = Query("rules/of_aliases", "spo", kind=kind, terms=wanted if short else None)
-        found.update(cast(list[Triple], part.select(query)))
-    return found

@@ -5,15 +5,16 @@ A quick expression lets the common, correct spellings pass. The rest is judged b
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import cast
 
 import numpy as np
 
 from kgfed.datatypes import BOUNDS, CALENDAR, DATATYPES, LANG_STRING, STRING, belongs, is_ill_typed
 from kgfed.errors import IncompleteError
-from kgfed.sources import Query, Role, Source, batches, report_gap
-from kgfed.sources.sparql import SparqlSource
+from kgfed.sources import Query, Role, Row, Source, batches, report_gap
+from kgfed.sources.failures import PagingError
+from kgfed.sources.sparql import SparqlSource, scope_branches
 from kgfed.terms import Term, Triple
 from kgfed.vocabulary import OWL, RDF, XSD
 
@@ -54,12 +55,24 @@ _WELL_TYPED: Doubts = {name: "" for name in DATATYPES if name not in (STRING, LA
 }
 
 
-def ill_typed(source: Source) -> set[Triple]:
-    """The triples whose literal spells no value of its datatype."""
-    return set(_wrong(source, None, _WELL_TYPED, False, is_ill_typed))
+def ill_typed(
+    source: Source, limit: int | None = None, scope: Collection[Role] = ()
+) -> set[Triple]:
+    """The triples whose literal spells no value of its datatype.
+
+    :param limit: of more than these, a server's are only counted, which leaves a gap.
+    :param scope: subjects that have none of these roles may be left out, if there are any.
+    """
+    return set(_wrong(source, None, _WELL_TYPED, False, is_ill_typed, limit, scope))
 
 
-def outside(source: Source, properties: Collection[Term], datatype: Term) -> set[Triple]:
+def outside(
+    source: Source,
+    properties: Collection[Term],
+    datatype: Term,
+    limit: int | None = None,
+    scope: Collection[Role] = (),
+) -> set[Triple]:
     """The triples of some properties whose literal has a value that a datatype lacks."""
     doubts = {name: "" for name in DATATYPES if not _within(name, datatype)}
     if datatype in CALENDAR:
@@ -67,13 +80,20 @@ def outside(source: Source, properties: Collection[Term], datatype: Term) -> set
     elif datatype in BOUNDS:
         doubts |= dict.fromkeys(doubts.keys() & BOUNDS, _WELL_TYPED[datatype])
     tagged = doubts.pop(LANG_STRING, None) is not None
-    return set(_wrong(source, properties, doubts, tagged, lambda o: belongs(o, datatype) is False))
+    wrong = _wrong(
+        source, properties, doubts, tagged, lambda o: belongs(o, datatype) is False, limit, scope
+    )
+    return set(wrong)
 
 
-def other_calendar_type(source: Source, properties: Collection[Term], datatype: Term) -> int:
+def other_calendar_type(
+    source: Source, properties: Collection[Term], datatype: Term, scope: Collection[Role]
+) -> int:
     """How many values are of another calendar datatype than the one that is asked for."""
     doubts = {name: "" for name in CALENDAR if not _within(name, datatype)}
-    found = _wrong(source, properties, doubts, False, lambda o: belongs(o, datatype) is None)
+    found = _wrong(
+        source, properties, doubts, False, lambda o: belongs(o, datatype) is None, None, scope
+    )
     return len({triple for triple in found if not is_ill_typed(triple[2])})
 
 
@@ -103,28 +123,54 @@ def _wrong(
     doubts: Doubts,
     tagged: bool,
     is_wrong: Callable[[Term], bool],
+    limit: int | None = None,
+    scope: Collection[Role] = (),
 ) -> Iterator[Triple]:
     for part in source.parts:
         used = properties and {p for _, p in part.used([Role("subject", p) for p in properties])}
         if isinstance(part, SparqlSource):
-            yield from (t for t in _doubted(part, used, doubts, tagged) if is_wrong(t[2]))
+            alone = not any(other.used(scope) for other in source.parts if other is not part)
+            for query in _queries(used, doubts, tagged, scope if alone else ()):
+                yield from _judged(part, query, is_wrong, limit)
         elif used is None or used:
             doubted = _doubted_terms(_literals(part, used), doubts, tagged)
             yield from part.match(predicates=used, objects=set(filter(is_wrong, doubted)))
 
 
-def _doubted(
-    part: SparqlSource, properties: Collection[Term] | None, doubts: Doubts, tagged: bool
-) -> Iterator[Triple]:
+def _queries(
+    properties: Collection[Term] | None, doubts: Doubts, tagged: bool, scope: Collection[Role]
+) -> Iterator[Query]:
     doubted = defaultdict(list)
     for datatype, expression in sorted(doubts.items()):
         doubted[expression].append(datatype)
+    options = {"doubted": doubted, "tagged": tagged, "scope": scope_branches(scope)}
     for batch in [None] if properties is None else batches(properties):
-        query = Query("rules/literals", "spo", batch=batch, doubted=doubted, tagged=tagged)
-        try:
-            yield from cast(list[Triple], part.select(query))
-        except IncompleteError as error:
-            report_gap(f"some literals of {part.name} could not be checked: {error}")
+        yield Query("rules/literals", "spo", batch=batch, **options)
+
+
+def _judged(
+    part: SparqlSource, query: Query, is_wrong: Callable[[Term], bool], limit: int | None
+) -> set[Triple]:
+    """The wrong triples among the doubted. If those are many and mostly wrong, only the first."""
+
+    def wrong(rows: Iterable[Row]) -> set[Triple]:
+        return {triple for triple in cast(Iterable[Triple], rows) if is_wrong(triple[2])}
+
+    found: set[Triple] = set()
+    try:
+        if limit is not None:
+            found = wrong(rows := part.select(query.first(limit + 1)))
+            if len(rows) <= limit:
+                return found
+            if 2 * len(found) > limit:
+                raise IncompleteError(
+                    f"{part.numbers(query.count())[0]:,} look wrong, of which {len(rows):,} were "
+                    f"read (--max-entities {limit}), so the figures of datatypes are lower bounds"
+                )
+        return wrong(part.select(query))
+    except IncompleteError as error:
+        report_gap(f"some literals of {part.name} could not be checked: {error}")
+        return found | wrong(error.rows if isinstance(error, PagingError) else ())
 
 
 def _literals(part: Source, properties: Collection[Term] | None) -> Collection[Term]:

@@ -49,6 +49,8 @@ class Model:
         }
         #: Nodes that rules have changed, and whose other triples may therefore matter.
         self.stirred: set[Term] = set()
+        #: Roles that stir no node, since the clashes that they lead to are sought apart.
+        self.quiet: Collection[Role] = ()
         self.merges = self.size = 0
         self._node: dict[Term, Term] = {}
         self._names: dict[Term, list[Term]] = {}
@@ -184,7 +186,8 @@ class Model:
         node = self.node(name)
         if role not in self.derived[node] or is_literal(node):
             self.derived[node][role] = None
-            self.stirred.add(node)
+            if role not in self.quiet:
+                self.stirred.add(node)
             helper = role.term.startswith(HELPER)
             self._classify(node, [role.term] if helper else self.plan.closure.ends_of(role), source)
 

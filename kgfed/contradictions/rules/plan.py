@@ -44,11 +44,6 @@ class Plan:
         #: The other way round: the properties whose links count for one that a rule looks at.
         self.below: dict[Role, set[Role]] = {}
         self._rules: dict[Rule, None] = {}
-        self._subproperties: dict[Role, list[Role]] = defaultdict(list)
-        for origin, steps in closure.schema.steps.items():
-            for step in steps:
-                if "type" not in (origin.kind, step.target.kind):
-                    self._subproperties[step.target].append(origin)
         possible, live = self._possible(rules)
         wanted = DATATYPES if r.DATATYPE in kinds else ()
         #: The datatypes that a value can be required to have.
@@ -77,6 +72,27 @@ class Plan:
     def ranged(self, datatype: Term) -> set[Term]:
         """The properties in use whose values have to be in a datatype."""
         return {prop for kind, prop in self.giving(datatype) or () if kind == "object"}
+
+    def final(self) -> dict[Role, list[r.Onto | r.Meet]]:
+        """The class expressions that no rule looks at and that a node's own roles set off.
+
+        A node is in one of them to no effect, unless it can also be in a disjoint class.
+        """
+        looked_at = self.datatypes.union(*(rule.classes for rule in self._rules))
+        composed = set().union(*map(self.composed, (r.Chain, r.Transitive, r.Gives)))
+        final: dict[Role, list[r.Onto | r.Meet]] = defaultdict(list)
+        others = set()
+        for rule in self.of(Inference):
+            local = len(rule.props) < 2 and composed.isdisjoint(rule.props)
+            if isinstance(rule, r.Onto | r.Meet) and local and rule.head.kind == "type":
+                final[rule.head].append(rule)
+            else:
+                others.add(rule.head)
+        return {
+            head: rules
+            for head, rules in final.items()
+            if head not in others and looked_at.isdisjoint(self.closure.ends_of(head))
+        }
 
     def _possible(self, rules: Sequence[Rule]) -> tuple[set[Role], list[Rule]]:
         lacking = {rule: set(_premises(rule)) for rule in rules}
@@ -137,15 +153,10 @@ class Plan:
     def _watch(self, prop: Role) -> Iterator[Role]:
         for watched in (prop, flip(prop)):
             if watched not in self.below:
-                below = self.below[watched] = {watched}
-                stack = [watched]
-                while stack:
-                    role = stack.pop()
+                self.below[watched] = self.closure.subproperties(watched)
+                for role in sorted(self.below[watched]):
                     self.above[role].append(watched)
                     yield role
-                    new = set(self._subproperties.get(role, ())) - below
-                    below |= new
-                    stack += sorted(new)
 
 
 def _premises(rule: Rule) -> list[Role]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import Item, Lists, once_each
 from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.rules import records as r
 from kgfed.contradictions.rules.records import ANY, Mark, Rule, flip, instance_of
+from kgfed.ontology.axioms import Item, Lists, once_each
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple, as_integer
 

@@ -7,7 +7,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.axioms import undirected
 from kgfed.contradictions.closure import KIND, Closure
 from kgfed.contradictions.minimality import judge
 from kgfed.contradictions.rules import records as r
@@ -26,6 +25,7 @@ from kgfed.datatypes import (
     is_ill_typed,
     value_of,
 )
+from kgfed.ontology.axioms import undirected
 from kgfed.patterns import AntiPattern, Condition, Sort, with_variables
 from kgfed.patterns.canonical import canonical_form
 from kgfed.patterns.sorts import position_sorts

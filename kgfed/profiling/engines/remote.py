@@ -9,12 +9,14 @@ The largest endpoint, the *home*, adds up its own triples. The client counts wha
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from kgfed import vocabulary as v
 from kgfed.errors import IncompleteError
 from kgfed.profiling.census import Request, Sort, datatype_of, kind_of
 from kgfed.profiling.cliques import aliases_of, find_cliques, is_link, summarise
+from kgfed.profiling.engines.remote_cliques import RemoteCliques
 from kgfed.profiling.engines.server import Server
 from kgfed.profiling.engines.tallied import Lack, Star, TalliedCensus, star_of
 from kgfed.sources import Source, in_full, report_gap, stated_size
@@ -35,10 +37,11 @@ def can_download(sources: Iterable[Source]) -> bool:
 class RemoteCensus(TalliedCensus):
     def __init__(self, source: Source, request: Request) -> None:
         self._request = request
-        self._home = max((part for part in source.parts if part.remote), key=stated_size)
+        remote = [part for part in source.parts if part.remote]
+        self._home = max(remote, key=stated_size) if remote[1:] else remote[0]
         others = [part for part in source.parts if part is not self._home]
         elsewhere = sum(stated_size(part) for part in others if part.remote)
-        if not can_download(others) or 3 * elsewhere > stated_size(self._home):
+        if not can_download(others) or (elsewhere and 3 * elsewhere > stated_size(self._home)):
             raise IncompleteError("no one endpoint holds most of it")
         extra = {triple for part in others for triple in in_full(part.match)}
         self._server = Server(self._home, request, None if request.merge else request.classes)
@@ -72,28 +75,39 @@ class RemoteCensus(TalliedCensus):
 
     def _merge(self, extra: set[Triple]) -> tuple[set[Triple], set[Triple]]:
         """Find the cliques. Only one with two subjects, or two objects, can change a count."""
-        at_home = set(filter(is_link, in_full(lambda: self._home.match(predicates=[v.SAME_AS]))))
-        links = at_home.union(filter(is_link, extra))
+        classes, links = self._request.classes, set(filter(is_link, extra))
+        home = RemoteCliques(self._home, {x for t in extra for x in t[::2]}, classes or ())
         extra -= links
-        linked = {node for s, _, o in links for node in (s, o)}
-        subjects = self._server.touching(linked, "s", "s").union(s for s, _, _ in extra)
-        objects = self._server.touching(linked, "o", "o").union(o for _, _, o in extra)
-        cliques = find_cliques(links, subjects)
+        cliques, subjects, objects = self._cliques(links | home.links, extra)
+        if not home.whole:  # the values of an instance's other names are its values too
+            home.add(o for _, _, o in self._match(subjects=set(_shared(cliques, subjects))))
+            cliques, subjects, objects = self._cliques(links | home.links, extra)
         self._aliases = aliases_of(cliques)
         pointing = self._match(objects=set(_shared(cliques, objects)))
         values = Counter((s, p, self._aliases[o]) for s, p, o in pointing)
         doubled = (s for (s, _, _), n in values.items() if n > 1)
         old, new = self._take(extra, [*_shared(cliques, subjects), *doubled])
-        before = after = self._home.describe()[0].triples
+        before = after = self._home.describe()[0].triples if home.whole else None
         if before is not None:
-            after = before - len(at_home) - len(old) + len(new)
-            before += len(extra - old) + len(links - at_home)
-        self.merging = summarise(cliques, before, after, self._request.examples)
-        if classes := self._request.classes:
+            after = before - (home.total or 0) - len(old) + len(new)
+            before += len(extra - old) + len(links - home.links)
+        merging = summarise(cliques, before, after, self._request.examples)
+        sizes = dict(sorted((Counter(merging.sizes) + home.unread).items()))
+        self.merging = replace(merging, sizes=sizes, whole=home.whole)
+        if classes:
             names = {self._aliases.get(cls, cls) for cls in classes}
             names.update(m for m, name in self._aliases.items() if name in names)
             self._server = Server(self._home, self._request, names)
         return old, new
+
+    def _cliques(
+        self, links: set[Triple], extra: set[Triple]
+    ) -> tuple[list[list[Term]], set[Term], set[Term]]:
+        """The cliques of some links; and at least their members that are subjects, and objects."""
+        linked = {node for s, _, o in links for node in (s, o)}
+        subjects = self._server.touching(linked, "s", "s").union(s for s, _, _ in extra)
+        objects = self._server.touching(linked, "o", "o").union(o for _, _, o in extra)
+        return find_cliques(links, subjects), subjects, objects
 
     def _count(self, old: set[Triple], new: set[Triple], extra: set[Triple]) -> list[Counter[Star]]:
         detail = self._request.detail
@@ -180,9 +194,9 @@ class RemoteCensus(TalliedCensus):
         return not self._server.classes or not self._server.classes.isdisjoint(sort.types)
 
     def _sorts_of(self, triples: Iterable[Triple]) -> Callable[[Term], Sort]:
-        types = defaultdict(list)
+        types, chosen = defaultdict(list), self._server.classes
         for s, _, o in sorted(triple for triple in triples if triple[1] == v.TYPE):
-            if is_iri(o) or o in self._anonymous:
+            if o in chosen if chosen else is_iri(o) or o in self._anonymous:
                 types[s].append(o)
         return lambda node: Sort(
             kind_of(node), (datatype_of(node),) if is_literal(node) else tuple(types.get(node, ()))

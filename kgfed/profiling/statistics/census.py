@@ -2,17 +2,22 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from kgfed.errors import IncompleteError
+from kgfed.profiling.statistics.expressivity import MARKS
 from kgfed.profiling.statistics.network import Array
-from kgfed.profiling.statistics.results import Distribution
+from kgfed.profiling.statistics.results import Distribution, namespace
 from kgfed.progress import progress
 from kgfed.sources import Encoded, Query, Source, batches, report_gap
-from kgfed.terms import Term, Triple, as_integer, is_blank, is_iri
+from kgfed.sources.batching import Batch
+from kgfed.terms import Term, Triple, as_integer, is_blank, is_iri, literal_parts
 from kgfed.vocabulary import TYPE
+
+#: The classes that are listed, of a graph too large to read.
+LISTED = 1000
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Census:
     #: Both leave out the nodes of degree zero.
     out_degree: Mapping[float, int] | None = None
     in_degree: Mapping[float, int] | None = None
+    #: How many more classes than these each namespace has; the empty text is for those in none.
+    unlisted: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def vocabulary(self) -> set[Term]:
@@ -60,10 +67,18 @@ def local_census(graph: Encoded, nodes: Array) -> Census:
     )
 
 
-def server_census(server: Source, extra: Collection[Triple]) -> Census:
-    """Count on a server, and add some triples that it lacks."""
+def server_census(server: Source, extra: Collection[Triple], read_limit: int) -> Census:
+    """Count on a server, and add some triples that it lacks.
+
+    Of a graph with more than `read_limit` triples, only the largest classes are listed.
+    """
     predicates = _counts(server, "predicates", Query("stats/predicates", ["key", "n"]))
-    classes = _counts(server, "classes", Query("stats/classes", ["key", "n"]))
+    unlisted: Counter[str] = Counter()
+    if predicates is not None and predicates.total() > read_limit:
+        named = {*predicates, *MARKS, *(o if p == TYPE else p for _, p, o in extra)}
+        classes, unlisted = _largest_classes(server, named | {p for _, p, _ in extra})
+    else:
+        classes = _counts(server, "classes", _classes())
     if predicates is not None:
         predicates.update(p for _, p, _ in extra)
     if classes is not None:
@@ -79,17 +94,40 @@ def server_census(server: Source, extra: Collection[Triple]) -> Census:
         nodes = server.numbers(Query("count_rows", "n", query=Query("stats/nodes", "x")))[0]
     except IncompleteError as error:
         report_gap(f"the nodes, and so their degrees, could not be counted: {error}")
-        return Census(predicates, classes)
+        return Census(predicates, classes, unlisted=unlisted)
     nodes += len(touched.difference(*known.values()))
     degrees = (_degrees(server, end, known[end], added[end]) for end in added)
-    return Census(predicates, classes, nodes, *degrees)
+    out_degree, in_degree = degrees
+    return Census(predicates, classes, nodes, out_degree, in_degree, unlisted)
+
+
+def _classes(batch: Batch | None = None, largest: int | None = None) -> Query:
+    return Query("stats/classes", ["key", "n"], batch=batch, largest=largest)
+
+
+def _largest_classes(server: Source, named: set[Term]) -> tuple[Counter[Term] | None, Counter[str]]:
+    """The largest classes and those among some terms; and the rest, counted by namespace."""
+    try:
+        classes = counts_of(server, _classes(largest=LISTED))
+        if len(classes) < LISTED:
+            return classes, Counter()
+        for batch in batches(set(filter(is_iri, named)) - classes.keys()):
+            classes.update(counts_of(server, _classes(batch)))
+        spaces = counts_of(server, Query("stats/namespaces", ["key", "n"]))
+    except IncompleteError as error:
+        report_gap(f"the classes could not be counted: {error}")
+        return None, Counter()
+    every = Counter({literal_parts(space).text: n for space, n in spaces.items()})
+    return classes, every - Counter(namespace(cls) if is_iri(cls) else "" for cls in classes)
 
 
 def degrees_of(server: Source, nodes: Collection[Term], end: str) -> Counter[Term]:
     """In how many triples each IRI is the subject (`end` is "s") or the object ("o")."""
     degrees: Counter[Term] = Counter()
     for batch in batches(set(filter(is_iri, nodes))):
-        degrees.update(_rows(server, Query("stats/degrees_of", ["key", "n"], end=end, batch=batch)))
+        degrees.update(
+            counts_of(server, Query("stats/degrees_of", ["key", "n"], end=end, batch=batch))
+        )
     return degrees
 
 
@@ -110,13 +148,14 @@ def _degrees(
 def _counts(server: Source, what: str, query: Query) -> Counter[Term] | None:
     progress.info("counting %s", what)
     try:
-        return _rows(server, query)
+        return counts_of(server, query)
     except IncompleteError as error:
         report_gap(f"the {what} could not be counted: {error}")
         return None
 
 
-def _rows(server: Source, query: Query) -> Counter[Term]:
+def counts_of(server: Source, query: Query) -> Counter[Term]:
+    """The answer to a query whose rows are a term and its count."""
     counts: Counter[Term] = Counter()
     for key, cell in server.select(query):
         count = as_integer(cell)

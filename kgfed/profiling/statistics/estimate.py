@@ -1,19 +1,20 @@
 """Clustering on a server too large to read, from a random sample of its nodes."""
 
 import hashlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
+from functools import partial
 from math import ceil, log, sqrt
 from statistics import variance
 
 from kgfed.errors import IncompleteError
-from kgfed.profiling.statistics.census import degrees_of
+from kgfed.profiling.statistics.census import counts_of, degrees_of
 from kgfed.profiling.statistics.results import Distribution, Estimate
 from kgfed.progress import progress
 from kgfed.sources import Query, Source, batches
 from kgfed.terms import Term, Triple, is_blank, is_iri
 
-#: About this many nodes are drawn.
+#: At most this many nodes are drawn.
 NODES = 1000
 CONFIDENCE = 0.95
 #: A drawn node in more triples than this is not examined; the error grows by the share of those.
@@ -34,28 +35,50 @@ def estimate_clustering(server: Source, extra: Collection[Triple]) -> tuple[Dist
     examined = {node for node in drawn if degrees[node] <= HUB}
     if len(examined) < 2:
         raise IncompleteError("too few of the nodes are IRIs, which alone a query can name")
-    links |= _ask(server, "links", examined, end="s") | _ask(server, "links", examined, end="o")
+    values = _with_others(server, examined, links) if links else _on_server(server, examined)
+    return Distribution.of(values), _errors(values, 1 - len(examined) / len(drawn))
+
+
+def _on_server(server: Source, nodes: set[Term]) -> list[float]:
+    """The coefficients of some nodes. Only the links that close a triangle come back."""
+    neighbours: Counter[Term | None] = Counter()
+    closing = set()
+    for batch in batches(nodes):
+        query = partial(Query, "stats/neighbours", batch=batch, lateral=server.lateral)
+        neighbours.update(counts_of(server, query(["key", "n"], closing=False)))
+        for node, s, o in server.select(query(["key", "s", "o"], closing=True)):
+            if node == s == o:
+                neighbours[node] -= 1
+            elif len({node, s, o}) == 3:
+                closing.add((node, frozenset((s, o))))
+    triangles = Counter(node for node, _ in closing)
+    return [2 * triangles[x] / max(neighbours[x] * (neighbours[x] - 1), 1) for x in sorted(nodes)]
+
+
+def _with_others(server: Source, nodes: set[Term], links: set[Link]) -> list[float]:
+    """The same, where some links are not the server's, so that neighbourhoods have to be read."""
+    links |= _ask(server, "links", nodes, end="s") | _ask(server, "links", nodes, end="o")
     around = _neighbours(links)
-    wanted = {other for node in examined if len(around[node]) > 1 for other in around[node]}
-    links |= _ask(server, "links", wanted - examined, end="s")
-    beside_blanks = {node for node in examined if any(map(is_blank, around[node]))}
+    wanted = {other for node in nodes if len(around[node]) > 1 for other in around[node]}
+    links |= _ask(server, "links", wanted - nodes, end="s")
+    beside_blanks = {node for node in nodes if any(map(is_blank, around[node]))}
     for end in "so":
         links |= _ask(server, "blank_links", beside_blanks, end=end, lateral=server.lateral)
     around = _neighbours(links)
-    values = [_coefficient(node, around) for node in sorted(examined)]
-    return Distribution.of(values), _errors(values, 1 - len(examined) / len(drawn))
+    return [_coefficient(node, around) for node in sorted(nodes)]
 
 
 def _draw(server: Source, others: Collection[Term]) -> set[Term]:
     """The IRIs whose MD5 hash is low: a uniform sample, and the same one on every run."""
     others = set(filter(is_iri, others))
     (named,) = server.numbers(Query("count_rows", "n", query=Query("stats/drawn", "x", below=None)))
-    below = f"{min(ceil(NODES / max(named, len(others), 1) * 16**12), 16**12 - 1):012x}"
+    below = f"{min(ceil(1.1 * NODES / max(named, len(others), 1) * 16**12), 16**12 - 1):012x}"
     drawn = {node for (node,) in server.select(Query("stats/drawn", "x", below=below)) if node}
-    for node in others:
-        if hashlib.md5(node.encode(), usedforsecurity=False).hexdigest() < below:
-            drawn.add(node)
-    return drawn
+    return set(sorted(drawn.union(x for x in others if _hash(x) < below), key=_hash)[:NODES])
+
+
+def _hash(node: Term) -> str:
+    return hashlib.md5(node.encode(), usedforsecurity=False).hexdigest()
 
 
 def _ask(server: Source, template: str, nodes: Iterable[Term], **parameters: object) -> set[Link]:

@@ -21,6 +21,8 @@ _OWL_TERMS = {
     "Q": "qualifiedCardinality minQualifiedCardinality maxQualifiedCardinality",
     "D": "DatatypeProperty onDatatype onDataRange datatypeComplementOf targetValue",
 }
+#: The terms that call for a feature wherever they are used.
+MARKS = frozenset(v.OWL + name for names in _OWL_TERMS.values() for name in names.split())
 _ALL_VALUES, _ONE_OF = v.OWL + "allValuesFrom", v.OWL + "oneOf"
 #: Predicates whose meaning depends on what they link.
 _READ = (v.SUBPROPERTY, v.RANGE, v.SOME_VALUES, _ALL_VALUES, v.HAS_VALUE, _ONE_OF, v.UNION)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import fsum
 from typing import Any, Self
 
@@ -96,6 +96,8 @@ class Statistics(Result):
     #: Set when `clustering` is that of a sample of nodes. `components` is then None.
     estimate: Estimate | None
     components: int | None
+    #: For each namespace, its classes that are too small to be listed; "" is for those in none.
+    unlisted_classes: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def triples(self) -> int | None:
@@ -106,7 +108,8 @@ class Statistics(Result):
         """How many of the predicates and classes in use each namespace has, largest first."""
         if self.predicates is None or self.classes is None:
             return None
-        return ranked(Counter(map(_namespace, filter(is_iri, {*self.predicates, *self.classes}))))
+        listed = Counter(map(namespace, filter(is_iri, {*self.predicates, *self.classes})))
+        return ranked(listed + Counter({k: n for k, n in self.unlisted_classes.items() if k}))
 
 
 def ranked(counts: Mapping[str, int]) -> dict[str, int]:
@@ -114,6 +117,6 @@ def ranked(counts: Mapping[str, int]) -> dict[str, int]:
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
 
 
-def _namespace(iri: Term) -> str:
+def namespace(iri: Term) -> str:
     mark = next((mark for mark in "#/" if mark in iri), ":")
     return iri[: iri.rfind(mark) + 1]

@@ -54,6 +54,7 @@ def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
             clustering=shape.clustering,
             estimate=shape.estimate,
             components=shape.components,
+            unlisted_classes=census.unlisted,
         )
 
 
@@ -79,7 +80,7 @@ def _remote(graph: Source, read_limit: int) -> tuple[Census, _Shape]:
     census, shape = Census(), _Shape()
     with _or_gap("the figures"):
         extra = in_full(lambda: _beyond(server, graph, read_limit))
-        census = server_census(server, extra)
+        census = server_census(server, extra, read_limit)
         with _or_gap("the clustering coefficients"):
             counted = inf if census.predicates is None else sum(census.predicates.values())
             if min(stated_size(server), counted - len(extra)) > read_limit:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import PurePath
 
 from kgfed import vocabulary as v
@@ -22,6 +23,7 @@ from kgfed.reports.document import (
     Section,
     Table,
 )
+from kgfed.reports.run import first_few
 from kgfed.reports.views.analysis_json import data, distribution, partly_used
 from kgfed.reports.words import Names, number
 from kgfed.sources import Run
@@ -58,6 +60,9 @@ def document(result: Analysis) -> Document:
         sections.append(_unsatisfiable(result, names))
     if result.patterns:
         sections.append(_patterns(result, names))
+    if result.unchecked:
+        lines = [f"{rule.spell(names.short)} ({kind})" for kind, rule in result.unchecked]
+        sections.append(Section("Not checked in full", [Items("", first_few(lines))]))
     sections.append(_examined(result, names))
     return Document("Contradictions", _verdict(result), sections)
 
@@ -67,6 +72,8 @@ def _examined(result: Analysis, names: Names) -> Section:
         return ", ".join(f"{count:,} {names.short(term)}" for term, count in counts.items())
 
     lines = [f"kinds: {', '.join(result.kinds)}", f"axioms: {listed(result.axioms) or 'none'}"]
+    for word, terms in asdict(result.scope).items():
+        lines += [f"only these {word}: {', '.join(map(names.short, terms))}"] * bool(terms)
     if result.unused:
         lines.append(f"axioms that were not used: {listed(result.unused)}")
     if result.coverage:
@@ -98,18 +105,33 @@ def _entities(count: int, exact: bool) -> str:
     return number(count, "entity", "entities", exact=exact)
 
 
+def _individuals(count: int, exact: bool) -> str:
+    return number(count, "individual", exact=exact)
+
+
+def _headcount(result: Analysis) -> str:
+    """Individuals that may be one are no lower bound, so only the entities are then given."""
+    count = len(result.entities) + result.unlisted
+    entities = _entities(count, result.entities_complete)
+    if not result.names_joined:
+        return entities
+    individuals = _individuals(result.individuals, result.individuals_complete)
+    return individuals if result.individuals == count else f"{individuals} ({entities})"
+
+
 def _verdict(result: Analysis) -> str:
     exact = result.exact
     parts = []
     if result.entities or result.patterns:
         parts.append(
-            f"Contradictions found: {_entities(len(result.entities), result.entities_complete)}, "
+            f"Contradictions found: {_headcount(result)}, "
             f"{number(len(result.causes), 'cause', exact=exact)}, "
             f"{number(len(result.patterns), 'anti-pattern', exact=exact)}, "
             f"{number(result.support, 'justification', exact=exact)}."
         )
     else:
         where = " among the individuals" if result.unsatisfiable else ""
+        where += " in the chosen part" * bool(result.scope)
         where = where if result.complete else " in what could be read"
         parts.append(f"No contradiction found{where}.")
     if both := result.combination:
@@ -140,7 +162,8 @@ def _cause(place: int, cause: Cause, names: Names, result: Analysis) -> Section:
     blocks.append(_example(cause.example, names, result))
     blocks.append(Items("What to change, one of:", _advice(cause, names)))
     rule = cause.violation.rule.spell(names.full)
-    title = f"{place}. {rule}: broken by {_entities(cause.entities, exact)}"
+    counted = exact or (cause.counted and result.individuals_complete)
+    title = f"{place}. {rule}: broken by {_individuals(cause.individuals, counted)}"
     return Section(title if cause.entities else f"{place}. {rule}", blocks, place > CAUSES)
 
 
@@ -171,20 +194,23 @@ def _advice(cause: Cause, names: Names) -> list[str]:
 
 def _unsatisfiable(result: Analysis, names: Names) -> Section:
     blocks: list[Block] = []
-    for place, found in enumerate(result.unsatisfiable, 1):
-        why = f"because of {names.full(found.because_of)}" if found.because_of else "a root"
-        justification = Code("", names.triples(found.justification))
-        blocks.append(Section(f"{names.full(found.cls)}, {why}", [justification], place > CLASSES))
-    blocks.append(Omitted(len(blocks) - CLASSES, "class", "classes"))
-    return Section("Classes that can have no instance (mend the roots first)", blocks)
+    roots = [found for found in result.unsatisfiable if not found.because_of]
+    for place, found in enumerate(roots, 1):
+        below = number(found.below or 0, "class", "classes", exact=result.entities_complete)
+        title = names.full(found.cls) + f", with {below} below it" * bool(found.below)
+        blocks.append(
+            Section(title, [Code("", names.triples(found.justification))], place > CLASSES)
+        )
+    blocks.append(Omitted(len(blocks) - CLASSES, "root"))
+    return Section("The topmost classes that can have no instance", blocks)
 
 
 def _patterns(result: Analysis, names: Names) -> Section:
     bound = "" if result.exact else " (at least)"
     table = Table(
-        ("id", "kind", "family", "size", f"entities{bound}", f"support{bound}"),
+        ("id", "kind", "family", "size", f"individuals{bound}", f"support{bound}"),
         [
-            (p.id, p.kind, p.family, p.size, finding.entities, finding.support)
+            (p.id, p.kind, p.family, p.size, finding.individuals, finding.support)
             for finding in result.patterns
             for p in [finding.pattern]
         ],
@@ -213,7 +239,7 @@ def _pattern(finding: Finding, names: Names, result: Analysis, detail: bool) -> 
     blocks += [_example(found, names, result) for found in finding.examples[:1]]
     blocks.append(Code("Query:", as_query(pattern).strip()))
     support = number(finding.support, "justification", exact=exact)
-    title = f"{finding.pattern.id}: {_entities(finding.entities, exact)}, {support}"
+    title = f"{finding.pattern.id}: {_individuals(finding.individuals, exact)}, {support}"
     return Section(title, blocks, detail)
 
 

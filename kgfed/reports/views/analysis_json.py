@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from kgfed.contradictions.axioms import PARTLY_USED
 from kgfed.contradictions.results import Analysis, Cause, Example, Shared
+from kgfed.ontology.axioms import PARTLY_USED
 from kgfed.terms import Term, Triple, n3
 
 
@@ -18,7 +18,17 @@ def data(result: Analysis) -> dict[str, Any]:
         "unused_axioms": dict(result.unused),
         "partly_used_axioms": partly_used(result),
         "reasoner": coverage and {"statement": coverage.statement, **coverage.figures},
-        "entities": len(result.entities),
+        "scope": {key: list(terms) for key, terms in asdict(result.scope).items()}
+        if result.scope
+        else None,
+        "unchecked": [
+            {"kind": kind, "rule": rule.spell(n3), "terms": list(rule.terms)}
+            for kind, rule in result.unchecked
+        ],
+        "individuals": result.individuals,
+        "individuals_complete": result.individuals_complete,
+        "entities": len(result.entities) + result.unlisted,
+        "entities_listed": len(result.entities),
         "entities_complete": result.entities_complete,
         "support": result.support,
         "statistics": _statistics(result),
@@ -29,6 +39,7 @@ def data(result: Analysis) -> dict[str, Any]:
                 "class": found.cls,
                 "root": found.because_of is None,
                 "because_of": found.because_of,
+                "below": found.below,
                 "justification": _triples(found.justification),
             }
             for found in result.unsatisfiable
@@ -41,6 +52,7 @@ def data(result: Analysis) -> dict[str, Any]:
                 "size": finding.pattern.size,
                 "support": finding.support,
                 "support_complete": result.complete and finding.exact,
+                "individuals": finding.individuals,
                 "entities": finding.entities,
                 "bgp": finding.pattern.bgp,
                 "examples": [_example_data(example, result) for example in finding.examples],
@@ -93,7 +105,9 @@ def _cause_data(cause: Cause, result: Analysis) -> dict[str, Any]:
         "rule": cause.violation.rule.spell(n3),
         "terms": list(cause.violation.rule.terms),
         "violated": _triples(cause.violation.axioms),
+        "individuals": cause.individuals,
         "entities": cause.entities,
+        "counted": cause.counted,
         "members": list(cause.members),
         "support": cause.support,
         "axioms": shared(cause.axioms),

@@ -57,6 +57,7 @@ def _bound_data(bound: Bound) -> dict[str, Any]:
 
 def _merging_data(merging: Merging) -> dict[str, Any]:
     return {
+        "whole_graph": merging.whole,
         "cliques": sum(merging.sizes.values()),
         "members": sum(size * count for size, count in merging.sizes.items()),
         "triples_before": merging.triples_before,
@@ -121,7 +122,7 @@ def _outliers(bound: Bound, names: Names) -> str:
 def _merging(merging: Merging, names: Names) -> list[Block]:
     figures = _merging_data(merging)
     members, cliques = number(figures["members"], "name"), number(figures["cliques"], "clique")
-    text = f"{members} in {cliques} were merged"
+    text = f"{members} in {cliques} were merged" + " for these classes" * (not merging.whole)
     if merging.triples_before is not None:
         before = number(merging.triples_before, "triple")
         text += f": {before} before, and {merging.triples_after:,} after"

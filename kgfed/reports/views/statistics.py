@@ -33,7 +33,7 @@ def figures(result: Statistics) -> dict[str, Cell]:
         "triples": result.triples,
         "subjects": result.subjects,
         "predicates": _size(result.predicates),
-        "classes": _size(result.classes),
+        "classes": None if result.classes is None else len(result.classes) + _unlisted(result),
         "namespaces": _size(result.namespaces),
         "nodes": result.nodes,
         "components": result.components,
@@ -72,6 +72,7 @@ def data(result: Statistics) -> dict[str, Any]:
         **distributions(result),
         "triples_by_predicate": result.predicates,
         "instances_by_class": result.classes,
+        "classes_not_listed": _unlisted(result),
         "terms_by_namespace": result.namespaces,
     }
 
@@ -101,7 +102,9 @@ def document(result: Statistics) -> Document:
         ("Namespaces", ("namespace", "terms"), list((result.namespaces or {}).items())),
     ):
         if counts:
-            sections.append(Section(title, [Table(columns, counts, _ROWS)]))
+            rest = number(more := _unlisted(result), "smaller class", "smaller classes")
+            note = [Paragraph(f"Not listed: {rest}.")] if more and title == "Classes" else []
+            sections.append(Section(title, [Table(columns, counts, _ROWS), *note]))
     return Document("Graph statistics", _verdict(result), sections)
 
 
@@ -126,6 +129,10 @@ def _distribution(found: Distribution | None) -> dict[str, Any] | None:
 
 def _named(counts: Mapping[str, int] | None, names: Names) -> list[tuple[str, int]]:
     return [(names.short(term), count) for term, count in (counts or {}).items()]
+
+
+def _unlisted(result: Statistics) -> int:
+    return sum(result.unlisted_classes.values())
 
 
 def _size(things: Sized | None) -> int | None:

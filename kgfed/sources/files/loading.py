@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pyoxigraph as ox
 
 from kgfed.errors import InputError
+from kgfed.limits import stop_reason
 from kgfed.progress import progress
 from kgfed.sources.base import DEFAULT_GRAPH
 from kgfed.sources.encoded import Encoded
@@ -48,7 +49,10 @@ def load(
 ) -> Loaded:
     """Read files, each with whether the user named it, as opposed to a folder that holds it."""
     loader = _Loader(blanks, graphs, strict, disk)
-    for path, chosen in files.items():
+    for number, (path, chosen) in enumerate(files.items()):
+        if loader.has_read and (reason := stop_reason()):
+            loader.missing.append(f"{len(files) - number:,} files were not read: {reason}")
+            break
         loader.read(path, chosen)
     return loader.finish(name, graphs)
 
@@ -63,6 +67,11 @@ class _Loader:
         self._passed_over: list[str] = []
         self._empty: list[str] = []
         self._prefixes: dict[str, str] = {}
+        self.missing: list[str] = []
+
+    @property
+    def has_read(self) -> bool:
+        return bool(self._read)
 
     def read(self, path: Path, chosen: bool) -> None:
         if not chosen and not self._wanted(str(path)):
@@ -108,7 +117,7 @@ class _Loader:
             graphs=tuple(sorted(self._builder.graphs)),
             prefixes=self._prefixes,
             warnings=tuple(warnings),
-            missing=tuple(reason for faults in self._read for reason in faults.missing),
+            missing=(*(gap for faults in self._read for gap in faults.missing), *self.missing),
         )
         return Loaded(info, None if self._spilled else table)
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from kgfed.limits import stop_reason
 from kgfed.sources.files.faults import MAX_TERM, Fault, Faults
 from kgfed.sources.files.unpacking import CHUNK, TruncatedError
 
@@ -29,6 +30,8 @@ def decode(head: bytes, chunks: Iterator[bytes], faults: Faults) -> Iterator[Pie
     line, rest = 1, ""
     try:
         for chunk in chain(_evened(chunks), [b""]):
+            if chunk and line > 1 and (reason := stop_reason()):
+                raise TruncatedError(reason)
             text = rest + decoder.decode(chunk, final=not chunk)
             end = text.rfind("\n") + 1 or text.rfind("\r", 0, -1) + 1
             if not chunk or len(text) - end > MAX_TERM:

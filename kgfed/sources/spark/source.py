@@ -83,6 +83,9 @@ class SparkSource(Source):
             "--engine spark serves only cardinalities, profile and analyse --only disjoint-classes"
         )
 
+    def predicates(self) -> set[Term]:
+        return {p for (p,) in collect(self.triples.select("p").distinct())}
+
     def used(self, roles: Collection[Role]) -> set[Role]:
         if self._used is None:
             found = collect(self._roles().select("kind", "term").distinct())
@@ -98,7 +101,9 @@ class SparkSource(Source):
         counts = dict(collect(self._sides([sides]).groupBy("side").count()))
         return [counts.get(str(side), 0) for side in range(len(sides))]
 
-    def in_conflict(self, conflicts: Sequence[Conflict]) -> set[Term]:
+    def in_conflict(
+        self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
+    ) -> set[Term]:
         two = (f.min("side") != f.max("side")).alias("two")
         found = self._sides(conflicts).groupBy("node", "conflict").agg(two).filter("two")
         return {node for (node,) in collect(found.select("node").distinct())}

@@ -1,13 +1,11 @@
-"""Fetching the axioms of a graph, and reading their lists."""
+"""Which triples are axioms, and the RDF lists in them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from kgfed import vocabulary as v
-from kgfed.patterns.sorts import Sort, position_sorts
-from kgfed.sources import Source
-from kgfed.terms import Term, Triple, as_integer, is_literal
+from kgfed.terms import Term, Triple, as_integer
 
 LISTS = (
     v.MEMBERS,
@@ -48,47 +46,19 @@ _TYPES = (
     v.ALL_DIFFERENT,
 )
 #: Axioms that are fetched only so that a report can say that they were not used.
-_UNUSED = tuple(
+UNUSED = tuple(
     v.OWL + name for name in ("hasSelf", "withRestrictions", "datatypeComplementOf", "onProperties")
 )
-_UNUSED_TYPES = (v.OWL + "ReflexiveProperty", "http://www.w3.org/2003/11/swrl#Imp")
+UNUSED_TYPES = (v.OWL + "ReflexiveProperty", "http://www.w3.org/2003/11/swrl#Imp")
 #: Axioms of which only a part is used: no case is split, and no unnamed value is reasoned about.
 PARTLY_USED = frozenset(
     {v.UNION, v.DISJOINT_UNION, v.COMPLEMENT, v.ONE_OF, v.SOME_VALUES, *MINIMA, *QUALIFIED_MINIMA}
 )
 
 
-def fetch_axioms(source: Source) -> set[Triple]:
-    """Every triple that is part of an axiom."""
-    axioms = source.match(predicates=[*LINKS, *LISTS, *RESTRICTIONS, *_OTHERS, *_PARTS, *_UNUSED])
-    axioms |= source.match(predicates=[v.TYPE], objects=[*_TYPES, *_UNUSED_TYPES])
-    if any(p in LISTS for _, p, _ in axioms):
-        axioms |= source.match(predicates=[v.FIRST, v.REST])
-    return axioms
-
-
-def equal_vocabulary(axioms: Collection[Triple], same: Collection[Triple]) -> set[Triple]:
-    """The owl:sameAs triples that give a class or a property of the axioms another name."""
-    named = {term for s, _, o in same for term in (s, o)}
-    if not any(s in named or o in named for s, _, o in axioms):
-        return set()
-    listed = list(axioms)
-    stack = [
-        term
-        for triple, sorts in zip(listed, position_sorts(listed), strict=True)
-        for term, sort in zip(triple[::2], sorts[::2], strict=True)
-        if sort in (Sort.CLASS, Sort.PROPERTY)
-    ]
-    touching = defaultdict(list)
-    for triple in same:
-        for term in () if is_literal(triple[2]) else triple[::2]:
-            touching[term].append(triple)
-    found = set()
-    while stack:
-        for triple in touching.pop(stack.pop(), ()):
-            found.add(triple)
-            stack += triple[::2]
-    return found
+#: The predicates and the types that make a triple part of an axiom, the cells of lists aside.
+PREDICATES = (*LINKS, *LISTS, *RESTRICTIONS, *_OTHERS, *_PARTS, *UNUSED)
+TYPES = (*_TYPES, *UNUSED_TYPES)
 
 
 def count_axioms(axioms: Iterable[Triple], *, used: bool = True) -> dict[Term, int]:
@@ -104,7 +74,7 @@ def count_axioms(axioms: Iterable[Triple], *, used: bool = True) -> dict[Term, i
 def _is_used(p: Term, o: Term) -> bool:
     if p in (v.MAX_CARDINALITY, v.MAX_QUALIFIED_CARDINALITY):
         return as_integer(o) in (0, 1)
-    return o not in _UNUSED_TYPES if p == v.TYPE else p not in _UNUSED
+    return o not in UNUSED_TYPES if p == v.TYPE else p not in UNUSED
 
 
 def undirected(triple: Triple) -> Triple:

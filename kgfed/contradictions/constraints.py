@@ -1,0 +1,70 @@
+"""Which axioms each kind of contradiction needs to have read."""
+
+from collections.abc import Collection, Iterable
+
+from kgfed import vocabulary as v
+from kgfed.contradictions.closure import KIND, Closure
+from kgfed.contradictions.rules import records as r
+from kgfed.contradictions.rules.reading import read_rules
+from kgfed.contradictions.schema import Schema
+from kgfed.datatypes import DATATYPES
+from kgfed.ontology import Ontology
+from kgfed.ontology.axioms import UNUSED, UNUSED_TYPES
+from kgfed.terms import Term, as_integer
+
+#: The predicates and the types that state the constraints of each kind.
+_STATED_BY: dict[str, tuple[tuple[Term, ...], tuple[Term, ...]]] = {
+    KIND: ((v.DISJOINT, v.COMPLEMENT, v.DISJOINT_UNION, v.MEMBERS), (v.ALL_DISJOINT_CLASSES,)),
+    r.DIFFERENT: ((v.MEMBERS, v.DISTINCT_MEMBERS), (v.ALL_DIFFERENT,)),
+    r.FUNCTIONAL: ((), (v.FUNCTIONAL,)),
+    r.INVERSE_FUNCTIONAL: ((), (v.INVERSE_FUNCTIONAL,)),
+    r.CARDINALITY: (v.MAXIMA, ()),
+    r.KEY: ((v.HAS_KEY,), ()),
+    r.IRREFLEXIVE: ((), (v.IRREFLEXIVE,)),
+    r.ASYMMETRIC: ((), (v.ASYMMETRIC,)),
+    r.DISJOINT_PROPERTIES: ((v.PROPERTY_DISJOINT, v.MEMBERS), (v.ALL_DISJOINT_PROPERTIES,)),
+    r.NEGATIVE: ((v.ASSERTION_PROPERTY, v.SOURCE, v.TARGET, v.TARGET_VALUE), ()),
+    r.DATATYPE: ((), ()),
+}
+
+
+def read_constraints(ontology: Ontology, kinds: Collection[str]) -> None:
+    """Read the axioms that can be violated, and the few that no walk from them would meet."""
+    predicates, types = zip(*map(_STATED_BY.__getitem__, _with_equality(kinds)), strict=True)
+    ontology.read(
+        {*UNUSED}.union(*predicates),
+        {*UNUSED_TYPES, v.SYMMETRIC_PROPERTY, v.TRANSITIVE}.union(*types),
+    )
+
+
+def read_premises(ontology: Ontology, kinds: Collection[str]) -> None:
+    """Read all that leads to the constraints on links and literals."""
+    if ontology.whole:
+        return
+    wanted = _with_equality(kinds)
+    maxima = {s for s, _, bound in ontology.stated(*v.MAXIMA) if as_integer(bound) in (0, 1)}
+    rules = read_rules(ontology.axioms())
+    terms = _terms(rule for rule in rules if isinstance(rule, r.Constraint) and rule.kind in wanted)
+    ontology.descend({v.SAME_AS, *maxima, *terms, *(DATATYPES if r.DATATYPE in kinds else ())})
+
+
+def read_inferences(ontology: Ontology) -> None:
+    """Read all that leads to the rules which a walk upwards has met below a disjoint class."""
+    ontology.read([v.HAS_VALUE, v.ONE_OF])  # these give roles to nodes that may have no other
+    ontology.ascend(s for s, _, _ in ontology.stated(v.HAS_VALUE, v.ONE_OF))
+    size = None
+    while size != (size := ontology.size):
+        axioms = ontology.axioms()
+        ends = Closure(Schema(axioms)).ends
+        rules = [rule for rule in read_rules(axioms) if isinstance(rule, r.Inference)]
+        leading = (x for x in rules if x.head in ends or isinstance(x, r.Gives | r.Chain))
+        ontology.descend(_terms(leading))
+
+
+def _with_equality(kinds: Collection[str]) -> set[str]:
+    """What makes two names equal can take part in any kind."""
+    return {*kinds, *r.EQUATING}
+
+
+def _terms(rules: Iterable[r.Rule]) -> set[Term]:
+    return {term for rule in rules for term in (*(p.term for p in rule.props), *rule.classes)}
