@@ -118,7 +118,9 @@ class SparqlSource(Source):
         rows: list[Row] = []
         try:
             for classes in batches(near) if near else [{}]:
-                rows += self.select(Query("identity_links", "so", classes=classes))
+                rows += self.select(
+                    Query("identity_links", "so", classes=classes, oxigraph=self.lateral)
+                )
         except (PagingError, UnavailableError) as error:
             report_gap(f"some owl:sameAs links could not be read from {self.name}: {error}")
             rows += error.rows if isinstance(error, PagingError) else ()
