@@ -271,3 +271,40 @@ DATATYPES: dict[Term, Datatype] = {
 }
 
 CALENDAR = frozenset(name for name, datatype in DATATYPES.items() if datatype.space in _MOMENTS)
+
+
+_USUAL_DECIMAL = "-?[0-9]+([.][0-9]+)?"
+#: Dates of the years 0 to 9999 but for leap days, and times in whole seconds, as expressions.
+DAY = (
+    "[0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
+)
+SECOND = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
+_USUAL_DATE, _USUAL_TIME = f"-?{DAY}", f"{SECOND}([.][0-9]+)?"
+_USUAL_ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9])"
+
+
+def _integers(low: int | None, high: int | None) -> str:
+    """Numbers that have too few digits to reach a bound."""
+    options = ["0"] if (low or 0) <= 0 <= (high or 0) else []
+    for sign, bound in (("", high), ("-", low and -low)):
+        if bound is None or bound > 1:
+            options.append(sign + "[1-9][0-9]" + (f"{{0,{len(str(bound)) - 2}}}" if bound else "*"))
+    return "|".join(options)
+
+
+#: For each datatype, spellings that are surely well typed, as an expression that servers read
+#: alike. The empty text stands for none. Any other spelling is judged by `is_ill_typed`.
+USUAL_SPELLINGS = {name: "" for name in DATATYPES if name not in (STRING, LANG_STRING)} | {
+    **{name: _integers(*bounds) for name, bounds in BOUNDS.items()},
+    XSD + "decimal": _USUAL_DECIMAL,
+    XSD + "float": "-?[0-9]{1,19}([.][0-9]{1,19})?([eE][+-]?[01]?[0-9])?",
+    XSD + "double": "-?[0-9]{1,99}([.][0-9]{1,99})?([eE][+-]?[0-9]{1,2})?",
+    XSD + "boolean": "true|false|1|0",
+    XSD + "date": f"{_USUAL_DATE}{_USUAL_ZONE}?",
+    XSD + "dateTime": f"{_USUAL_DATE}T{_USUAL_TIME}{_USUAL_ZONE}?",
+    XSD + "dateTimeStamp": f"{_USUAL_DATE}T{_USUAL_TIME}{_USUAL_ZONE}",
+    XSD + "time": f"{_USUAL_TIME}{_USUAL_ZONE}?",
+    XSD + "gYear": f"-?[0-9]{{4}}{_USUAL_ZONE}?",
+    XSD + "gYearMonth": f"-?[0-9]{{4}}-(0[1-9]|1[0-2]){_USUAL_ZONE}?",
+    XSD + "anyURI": "[a-z]+:.*",
+}

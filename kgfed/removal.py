@@ -67,7 +67,8 @@ def locate(graph: Source, triples: Collection[Triple]) -> Removal:
     surroundings = tuple(_surroundings(unnamed, around))
     context = {triple for part in surroundings for triple in part.triples}
     named = {name for info in graph.describe() for name in info.graphs or () if not is_blank(name)}
-    graphs = (*sorted(named), *(() if graph.remote else (None,)))
+    apart = all(part.traits.own_default_graph for part in graph.parts)
+    graphs = (*sorted(named), *[None] * apart)
     return Removal(statements(graph, context.union(triples)), surroundings, graphs)
 
 

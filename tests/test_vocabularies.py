@@ -3,8 +3,7 @@
 import pytest
 
 import kgfed
-from kgfed.sources import Query
-from kgfed.sources.translation import _Rewritten
+from kgfed.sparql_text import with_synonyms
 from kgfed.vocabulary import TYPE
 from tests.remote import analyse, numbers, truth
 from tests.support import EX, run_json, supports, triples_of, write_turtle
@@ -77,9 +76,8 @@ def test_a_vocabulary_of_ones_own(server, tmp_path):
         ('?x <u> "<t>"', '?x <u> "<t>"'),
     ],
 )
-def test_rewriting(monkeypatch, text, rewritten):
-    monkeypatch.setattr(Query, "__str__", lambda _: text)
-    assert str(_Rewritten(Query("any", "x"), {"t": ("v",)})) == rewritten
+def test_rewriting(text, rewritten):
+    assert with_synonyms(text, {"<t>": ["<v>"]}) == rewritten
 
 
 @pytest.mark.parametrize(

@@ -60,9 +60,9 @@ def analyse(
     kinds = chosen_kinds(only)
     if examples < 0 or path_limit < 1:
         raise InputError("examples must be at least 0, and path_limit at least 1")
-    distributed = any(part.distributed for part in graph.parts)
-    narrowed = distributed and kinds != (KIND,)
-    if (narrowed and kinds != KINDS) or (distributed and reasoner is not None):
+    roles_only = any(part.traits.roles_only for part in graph.parts)
+    narrowed = roles_only and kinds != (KIND,)
+    if (narrowed and kinds != KINDS) or (roles_only and reasoner is not None):
         raise InputError(f"--engine spark finds only {KIND} contradictions, and takes no reasoner")
     if (max_entities or 0) < 0:
         raise InputError("max_entities must be at least 0")

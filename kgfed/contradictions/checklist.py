@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from kgfed.contradictions.results import Phrase
+from kgfed.ontology.axioms import Phrase
 from kgfed.progress import standing
 from kgfed.terms import Term
 

@@ -8,12 +8,12 @@ from kgfed import vocabulary as v
 from kgfed.contradictions.checklist import Checklist
 from kgfed.contradictions.closure import KIND, Closure
 from kgfed.contradictions.conflicts import Group, conflicts
-from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.rules.plan import roles_in
 from kgfed.contradictions.rules.reading import read_rules
 from kgfed.contradictions.schema import EVERYTHING, Schema
 from kgfed.errors import IncompleteError
 from kgfed.ontology import Ontology
+from kgfed.ontology.axioms import Phrase
 from kgfed.progress import progress
 from kgfed.sources import Conflict, Role, Source, watching
 from kgfed.terms import Term, Triple, is_blank

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.contradictions.schema import EVERYTHING, NOTHING, Schema, Step
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple
 

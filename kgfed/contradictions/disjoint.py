@@ -6,11 +6,11 @@ from itertools import combinations, product
 
 from kgfed.contradictions.closure import Closure, Proof
 from kgfed.contradictions.proofs import Prover
-from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.schema import EVERYTHING
 from kgfed.contradictions.shapes import SITE, anonymous, general_shape, shape_of
 from kgfed.contradictions.tally import Block, Cases, Tally
 from kgfed.limits import is_overdue
+from kgfed.ontology.axioms import Phrase
 from kgfed.progress import progress
 from kgfed.sources import Role, roles_of
 from kgfed.terms import Term, Triple, is_literal

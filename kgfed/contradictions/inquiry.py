@@ -4,20 +4,12 @@ from collections.abc import Collection, Iterable, Sequence
 
 from kgfed import vocabulary as v
 from kgfed.contradictions.checklist import Check
-from kgfed.contradictions.results import (
-    Analysis,
-    Cause,
-    Coverage,
-    Finding,
-    Scope,
-    Unsatisfiable,
-    Violation,
-)
+from kgfed.contradictions.results import Analysis, Cause, Coverage, Finding, Scope, Unsatisfiable
 from kgfed.contradictions.rules import is_contradictory
 from kgfed.contradictions.tally import Block, Cases, Tally, ranked
 from kgfed.contradictions.unlisted import Unlisted
 from kgfed.contradictions.unsatisfiable import roots_first
-from kgfed.ontology.axioms import count_axioms, undirected
+from kgfed.ontology.axioms import Violation, count_axioms, undirected
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.progress import progress

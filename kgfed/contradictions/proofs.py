@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from kgfed import vocabulary as v
 from kgfed.contradictions.closure import Closure, Proof, emptiness
-from kgfed.contradictions.results import Violation
 from kgfed.contradictions.schema import EVERYTHING, Step
+from kgfed.ontology.axioms import Violation
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple
 

@@ -1,30 +1,12 @@
 """What `analyse` and `count` return."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern, Catalog, Entry
 from kgfed.sources import Result
 from kgfed.terms import Term, Triple
-
-
-class Phrase(NamedTuple):
-    """Words about some terms, with `{0}`, `{1}` where a report puts their names."""
-
-    text: str
-    terms: tuple[Term, ...] = ()
-
-    def spell(self, name: Callable[[Term], str]) -> str:
-        return self.text.format(*map(name, self.terms))
-
-
-class Violation(NamedTuple):
-    """An axiom that a contradiction breaks: its kind, what it says, and its triples."""
-
-    kind: str
-    rule: Phrase
-    axioms: tuple[Triple, ...]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.ontology.axioms import QUALIFIED_MINIMA, RESTRICTIONS, Item, Lists, once_each
+from kgfed.ontology.axioms import QUALIFIED_MINIMA, RESTRICTIONS, AxiomIndex, Item
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple, as_integer, is_literal
 
@@ -34,20 +34,15 @@ class Step(NamedTuple):
 Barrier = tuple[tuple[Term, Iterable[Triple]], ...]
 
 
-class Schema:
+class Schema(AxiomIndex):
     """What some triples say about roles. Triples that are not axioms are ignored."""
 
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.steps: dict[Role, list[Step]] = defaultdict(list)
         self.barriers: list[Barrier] = []
         self.existentials: list[Existential] = []
-        axioms = once_each(triples)
-        self.lists = Lists(axioms)
-        self._parts: dict[tuple[Term, Term], list[Triple]] = defaultdict(list)
-        for triple in axioms:
-            if triple[1] in (v.ON_PROPERTY, v.ON_CLASS, v.MEMBERS):
-                self._parts[triple[:2]].append(triple)
-        for triple in axioms:
+        super().__init__(triples)
+        for triple in self.triples:
             self._read(triple)
 
     def _read(self, triple: Triple) -> None:
@@ -72,7 +67,7 @@ class Schema:
         elif p in (v.DISJOINT, v.COMPLEMENT):
             self.barriers.append(((s, axioms), (o, axioms)))
         elif p == v.TYPE and o == v.ALL_DISJOINT_CLASSES:
-            for members in self._parts[s, v.MEMBERS]:
+            for members in self.parts[s, v.MEMBERS]:
                 self._separate(self.lists.items(triple, members))
         elif p in (v.UNION, v.DISJOINT_UNION):
             items = self.lists.items(triple)
@@ -92,10 +87,10 @@ class Schema:
             return
         readings: list[tuple[Term, tuple[Triple, ...]]]
         if p in QUALIFIED_MINIMA:
-            readings = [(on[2], (triple, on)) for on in self._parts[s, v.ON_CLASS]]
+            readings = [(on[2], (triple, on)) for on in self.parts[s, v.ON_CLASS]]
         else:
             readings = [(o if p == v.SOME_VALUES else v.THING, (triple,))]
-        for on in self._parts[s, v.ON_PROPERTY]:
+        for on in self.parts[s, v.ON_PROPERTY]:
             for filler, rest in readings:
                 owner, axioms = Role("type", s), (on, *rest)
                 value = [Role("object", on[2]), Role("type", filler)][: 1 + (filler != v.THING)]

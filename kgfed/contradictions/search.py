@@ -14,12 +14,11 @@ from kgfed.contradictions.constraints import read_constraints, read_inferences, 
 from kgfed.contradictions.disjoint import holdings_of, tally_clashes
 from kgfed.contradictions.inquiry import Inquiry
 from kgfed.contradictions.proofs import Prover
-from kgfed.contradictions.results import Phrase, Scope
+from kgfed.contradictions.results import Scope
 from kgfed.contradictions.rules import records
 from kgfed.contradictions.rules.finder import Finder
 from kgfed.contradictions.rules.gathering import Gathering
 from kgfed.contradictions.rules.joins import Joins
-from kgfed.contradictions.rules.literals import ill_typed, other_calendar_type
 from kgfed.contradictions.rules.minimal_sets import LARGEST
 from kgfed.contradictions.rules.plan import Plan, roles_in
 from kgfed.contradictions.rules.reading import read_rules
@@ -31,9 +30,11 @@ from kgfed.datatypes import CALENDAR, DATATYPES, is_ill_typed
 from kgfed.errors import InputError
 from kgfed.limits import is_overdue, stop_reason
 from kgfed.ontology import Ontology
+from kgfed.ontology.axioms import Phrase
 from kgfed.partition import components
 from kgfed.progress import progress
 from kgfed.sources import LINKED, Notes, Source, TableSource, report_gap, watching
+from kgfed.sources.literals import ill_typed, other_calendar_type
 from kgfed.terms import Term, Triple, is_literal
 
 KINDS = (KIND, *records.KINDS)

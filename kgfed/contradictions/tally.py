@@ -8,7 +8,8 @@ from heapq import nsmallest
 from itertools import islice, product
 from math import prod
 
-from kgfed.contradictions.results import Cause, Example, Finding, Phrase, Route, Shared, Violation
+from kgfed.contradictions.results import Cause, Example, Finding, Route, Shared
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern
 from kgfed.terms import Term, Triple
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
 from kgfed.contradictions.class_search import ClassSearch, Overflow, rule_of
-from kgfed.contradictions.results import Cause, Phrase
+from kgfed.contradictions.results import Cause
+from kgfed.ontology.axioms import Phrase
 from kgfed.sources import LINKED, Role, Source, watching
 from kgfed.terms import Term, n3
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from kgfed import partition
 from kgfed import vocabulary as v
 from kgfed.errors import InputError
 from kgfed.identity.settings import Link, link
@@ -65,23 +66,13 @@ def links_of(triples: Iterable[Triple]) -> set[Link]:
 
 def components(links: Iterable[Link]) -> list[Component]:
     """The connected components of some links, in order."""
-    around: dict[Term, list[Term]] = defaultdict(list)
-    for a, b in sorted(links):
-        around[a].append(b)
-        around[b].append(a)
-    found, seen = [], set()
-    for start in around:
-        if start not in seen:
-            seen.add(start)
-            members = [start]
-            for member in members:
-                fresh = [other for other in around[member] if other not in seen]
-                seen.update(fresh)
-                members += fresh
-            members.sort()
-            inner = tuple((a, b) for a in members for b in around[a] if a < b)
-            found.append(Component(tuple(members), inner))
-    return found
+    ordered = sorted(links)
+    groups = partition.components(ordered)
+    inner: list[list[Link]] = [[] for _ in groups]
+    place = {member: number for number, members in enumerate(groups) for member in members}
+    for ends in ordered:
+        inner[place[ends[0]]].append(ends)
+    return [Component(tuple(sorted(m)), tuple(own)) for m, own in zip(groups, inner, strict=True)]
 
 
 def names_of(triples: Iterable[Triple]) -> dict[Term, set[tuple[str, str]]]:

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from kgfed.contradictions.results import Phrase
 from kgfed.identity import names
 from kgfed.identity.case import Case
 from kgfed.identity.fetching import components
 from kgfed.identity.network import Network, Pair, pair
 from kgfed.identity.results import Reason, Suspect
 from kgfed.identity.settings import link
+from kgfed.ontology.axioms import Phrase
 from kgfed.terms import Term, literal
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kgfed import solving
-from kgfed.contradictions.results import Phrase
 from kgfed.identity.settings import Link
+from kgfed.ontology.axioms import Phrase
 from kgfed.removal import Removal
 from kgfed.sources import Result
 from kgfed.terms import Term, Triple

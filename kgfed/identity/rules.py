@@ -7,13 +7,12 @@ from typing import NamedTuple
 from kgfed import vocabulary as v
 from kgfed.contradictions.closure import KIND, Closure
 from kgfed.contradictions.constraints import read_constraints
-from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.schema import Schema
 from kgfed.datatypes import value_of
 from kgfed.identity.iris import plain
 from kgfed.identity.results import Reason
 from kgfed.ontology import Ontology
-from kgfed.ontology.axioms import Lists
+from kgfed.ontology.axioms import Lists, Phrase
 from kgfed.sources import Role, Source
 from kgfed.terms import Term, Triple, is_iri, is_literal
 
@@ -61,7 +60,7 @@ class Axioms:
         ontology.descend(declared)
         axioms = ontology.axioms()
         self._closure = Closure(Schema(axioms))
-        self._functional = _with_subproperties(declared, axioms)
+        self._functional = {p: self._subproperties(p) for p in declared}
         holders, lists = {s for s, _, o in marked if o == v.ALL_DIFFERENT}, Lists(axioms)
         heads = [t for t in ontology.stated(v.MEMBERS, v.DISTINCT_MEMBERS) if t[0] in holders]
         self._lists = sorted(tuple(item.term for item in lists.items(head)) for head in heads)
@@ -84,6 +83,10 @@ class Axioms:
                 sides = ((s, values[o]) for s, _, o in triples if o in values)
                 rules.append(Rule("functional-property", self._one_each(sides), (prop,)))
         return rules
+
+    def _subproperties(self, prop: Term) -> set[Term]:
+        below = self._closure.subproperties(Role("subject", prop))
+        return {term for kind, term in below if kind == "subject" and is_iri(term)}
 
     def _different(self, triples: Iterable[Triple]) -> Iterator[Rule]:
         pairs = {tuple(sorted((s, o))) for s, _, o in triples}
@@ -120,19 +123,3 @@ class Axioms:
         torn = {term for term, side in sides if taken.setdefault(term, side) != side}
         self.torn |= torn
         return {term: side for term, side in taken.items() if term not in torn}
-
-
-def _with_subproperties(properties: set[Term], axioms: Iterable[Triple]) -> dict[Term, set[Term]]:
-    below = defaultdict(set)
-    for s, p, o in axioms:
-        if p in (v.SUBPROPERTY, v.EQUIVALENT_PROPERTY) and is_iri(s) and is_iri(o):
-            below[o].add(s)
-            if p == v.EQUIVALENT_PROPERTY:
-                below[s].add(o)
-    found = {}
-    for prop in properties:
-        reached, frontier = {prop}, {prop}
-        while frontier := {sub for term in frontier for sub in below[term]} - reached:
-            reached |= frontier
-        found[prop] = reached
-    return found

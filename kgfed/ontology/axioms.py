@@ -1,8 +1,9 @@
 """Which triples are axioms, and the RDF lists in them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from kgfed import vocabulary as v
 from kgfed.terms import Term, Triple, as_integer
@@ -59,6 +60,24 @@ PARTLY_USED = frozenset(
 #: The predicates and the types that make a triple part of an axiom, the cells of lists aside.
 PREDICATES = (*LINKS, *LISTS, *RESTRICTIONS, *_OTHERS, *_PARTS, *UNUSED)
 TYPES = (*_TYPES, *UNUSED_TYPES)
+
+
+class Phrase(NamedTuple):
+    """Words about some terms, with `{0}`, `{1}` where a report puts their names."""
+
+    text: str
+    terms: tuple[Term, ...] = ()
+
+    def spell(self, name: Callable[[Term], str]) -> str:
+        return self.text.format(*map(name, self.terms))
+
+
+class Violation(NamedTuple):
+    """An axiom that a contradiction breaks: its kind, what it says, and its triples."""
+
+    kind: str
+    rule: Phrase
+    axioms: tuple[Triple, ...]
 
 
 def count_axioms(axioms: Iterable[Triple], *, used: bool = True) -> dict[Term, int]:
@@ -138,3 +157,16 @@ class Lists:
         if cell != v.NIL:
             self.broken.add(holder[-1])
         return items
+
+
+class AxiomIndex:
+    """Some triples, each axiom once, with their lists and the parts of their expressions."""
+
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self.triples = once_each(triples)
+        self.lists = Lists(self.triples)
+        #: The triples with each subject and predicate, but for the commonest predicates.
+        self.parts: dict[tuple[Term, Term], list[Triple]] = defaultdict(list)
+        for triple in self.triples:
+            if triple[1] not in (v.SUBCLASS, v.FIRST, v.REST):
+                self.parts[triple[:2]].append(triple)

@@ -20,7 +20,6 @@ class AxiomLookup:
 
     def __init__(self, graph: Source) -> None:
         self._graph = graph
-        self._at_hand = all(part.at_hand(()) is not None for part in graph.parts)
         self._whole: dict[tuple[Term, Term | None], set[Triple] | IncompleteError] = {}
         self._found: dict[Term, set[Triple]] = defaultdict(set)
         self._asked: dict[Role, set[Term]] = defaultdict(set)
@@ -40,7 +39,9 @@ class AxiomLookup:
     def at(self, role: Role, nodes: Collection[Term]) -> set[Triple]:
         """At least the triples that give some nodes a role; of a symmetric predicate, either."""
         p = role.term
-        if self._at_hand or p not in PLENTIFUL or (p, None) in self._whole:
+        if (p, None) not in self._whole and (held := self._graph.at_hand([p])) is not None:
+            self._whole[p, None] = held
+        if p not in PLENTIFUL or (p, None) in self._whole:
             return self.every(p)
         both = [Role("subject", p), Role("object", p)]
         ways = both if p in v.SYMMETRIC_PREDICATES else [role]

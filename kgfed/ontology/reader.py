@@ -7,6 +7,7 @@ from typing import TypeVar
 from kgfed import vocabulary as v
 from kgfed.ontology.axioms import LISTS, PREDICATES, TYPES
 from kgfed.ontology.walks import ALONG, DOWN, ITEMS, TERM, UP, Position, Walk
+from kgfed.partition import components
 from kgfed.patterns.sorts import Sort, position_sorts
 from kgfed.progress import progress
 from kgfed.sources import LINKED, Role, Source, alias_links, watching
@@ -57,17 +58,10 @@ class Ontology:
 
     def axioms(self) -> set[Triple]:
         """The triples of the axioms, with the owl:sameAs links between classes or properties."""
-        found = set(self._triples)
-        touching = defaultdict(list)
-        for triple in self._equalities:
-            for term in triple[::2]:
-                touching[term].append(triple)
-        stack = list(self._vocabulary()) if touching else []
-        while stack:
-            for triple in touching.pop(stack.pop(), ()):
-                found.add(triple)
-                stack += triple[::2]
-        return found
+        groups = components(link[::2] for link in self._equalities)
+        named = self._vocabulary() if groups else set()
+        equal = {name for names in groups if not named.isdisjoint(names) for name in names}
+        return self._triples.union(link for link in self._equalities if link[0] in equal)
 
     def stated(self, *predicates: Term) -> set[Triple]:
         """The triples of some predicates, as far as they have been read."""

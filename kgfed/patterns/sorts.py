@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 
 from kgfed import vocabulary as v
+from kgfed.partition import components
 from kgfed.terms import Term, Triple
 
 
@@ -73,24 +74,18 @@ def position_sorts(triples: Sequence[Triple]) -> list[tuple[Sort, Sort, Sort]]:
 
 def _sort_equalities(triples: Sequence[Triple], sorts: list[tuple[Sort, Sort, Sort]]) -> None:
     """owl:sameAs links classes or properties if it reaches one, and no individual, in place."""
-    places = defaultdict(list)
     known = defaultdict(set)
-    for place, triple in enumerate(triples):
-        for term, sort in zip(triple, sorts[place], strict=True):
-            if triple[1] != v.SAME_AS:
-                known[term].add(sort)
-            elif term != v.SAME_AS:
-                places[term].append(place)
-    while places:
-        stack, linked, met = [next(iter(places))], set(), set()
-        while stack:
-            met |= known[term := stack.pop()]
-            for place in places.pop(term, ()):
-                linked.add(place)
-                stack += triples[place][::2]
+    for triple, own in zip(triples, sorts, strict=True):
+        for term, sort in zip(triple, own, strict=True) if triple[1] != v.SAME_AS else ():
+            known[term].add(sort)
+    links = {place: triple[::2] for place, triple in enumerate(triples) if triple[1] == v.SAME_AS}
+    linked: dict[Term, tuple[Sort, Sort, Sort]] = {}
+    for names in components(links.values()):
+        met = set().union(*map(known.__getitem__, names))
         if _X not in met and (met := met & {_C, _P}):
-            for place in linked:
-                sorts[place] = (min(met), _P, min(met))
+            linked |= dict.fromkeys(names, (min(met), _P, min(met)))
+    for place, (name, _) in links.items():
+        sorts[place] = linked.get(name, sorts[place])
 
 
 def _instance_sort(cls: Term) -> Sort:

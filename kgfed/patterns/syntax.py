@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import jinja2
 import pyoxigraph as ox
 
+from kgfed import sparql_text
 from kgfed.errors import InputError
 from kgfed.patterns.conditions import Condition, read_condition
 from kgfed.sources.store import from_oxigraph
@@ -14,12 +15,6 @@ from kgfed.vocabulary import PLACEHOLDERS, PREFIXES
 
 Bgp = tuple[list[Triple], list[Condition]]
 
-_TOKEN = re.compile(
-    r"""\s+ | \#[^\n]*
-    | (?P<token> <[^<>"{}|^`\\\s]*> | "(?:[^"\\\n]|\\.)*" | '(?:[^'\\\n]|\\.)*'
-      | [?$]\w+ | [\w:@+-](?:[\w:%.+-]*[\w:%-])? | \^\^ | != | . )""",
-    re.VERBOSE | re.DOTALL,
-)
 _KEYWORDS = frozenset(
     """SERVICE INSERT DELETE LOAD CLEAR DROP CREATE COPY MOVE ADD WITH OPTIONAL UNION MINUS GRAPH
     BIND VALUES FROM SELECT CONSTRUCT DESCRIBE PREFIX BASE @PREFIX @BASE""".split()  # noqa: SIM905
@@ -76,7 +71,7 @@ def parse_queries(text: str) -> Iterator[Bgp]:
 
 
 def _tokens(text: str) -> Iterator[str]:
-    return (match["token"] for match in _TOKEN.finditer(text) if match["token"])
+    return (match[0] for match in sparql_text.tokens(text))
 
 
 def _until(end: str, tokens: Iterator[str]) -> list[str]:
@@ -100,7 +95,9 @@ def _bgp(tokens: Iterator[str], prefixes: dict[str, str]) -> Bgp:
         if token.upper() == "FILTER":
             expressions.append(_bracketed(tokens))
             token = "."
-        if token != "." or turtle[-1:] not in ([], ["."]):
+        if turtle[-1:] in (["-"], ["+"]):  # the sign of a number
+            turtle[-1] += token
+        elif token != "." or turtle[-1:] not in ([], ["."]):
             turtle.append(token)
     triples = _triples(turtle if turtle[-1:] in ([], ["."]) else [*turtle, "."], prefixes)
     if not triples:

@@ -1,11 +1,12 @@
 """owl:sameAs cliques: the sets of names that are stated to be one thing."""
 
 import heapq
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from kgfed.partition import components
 from kgfed.terms import Term, Triple, is_blank, is_literal
 from kgfed.vocabulary import SAME_AS
 
@@ -47,21 +48,9 @@ def preference(term: Term) -> tuple[bool, Term]:
 
 def find_cliques(links: Iterable[Triple], described: Container[Term]) -> list[list[Term]]:
     """The members of each clique. Those `described`, as subjects of other triples, come first."""
-    parents: dict[Term, Term] = {}
-
-    def root(term: Term) -> Term:
-        while (parent := parents.setdefault(term, term)) != term:
-            parents[term] = term = parents[parent]
-        return term
-
-    for s, _, o in links:
-        parents[root(s)] = root(o)
-    members = defaultdict(list)
-    for term in parents:
-        members[root(term)].append(term)
     return [
         sorted(clique, key=lambda term: (term not in described, *preference(term)))
-        for clique in members.values()
+        for clique in components(link[::2] for link in links)
         if len(clique) > 1
     ]
 

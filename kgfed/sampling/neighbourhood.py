@@ -3,14 +3,14 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from itertools import count
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from kgfed import vocabulary as v
 from kgfed.errors import IncompleteError
 from kgfed.progress import progress
 from kgfed.sampling.hashing import chance, hash_texts
 from kgfed.sampling.pool import RESTRICTION, SYNTAX
-from kgfed.sources import Query, Source, batches, report_gap
+from kgfed.sources import Source, report_gap
 from kgfed.terms import Term, Triple, is_blank, is_iri
 
 #: Nodes in one query, and the most rows that it asks for.
@@ -75,7 +75,10 @@ def grow(graph: Source, start: Collection[Triple], size: int, seed: int) -> set[
                     break
                 answers = [[origin]]
             else:
-                answers = [_ask(part, step, rows) for part in graph.parts]
+                answers = [
+                    part.some_triples(step.end, step.nodes, step.offset, rows)
+                    for part in graph.parts
+                ]
                 if any(len(answer) == rows for answer in answers):
                     frontier.again(step._replace(offset=step.offset + rows))
             fresh = {triple for answer in answers for triple in answer if _is_plain(triple)}
@@ -109,22 +112,11 @@ class _Frontier:
         return self._unfinished.popleft() if self._unfinished else None
 
 
-def _ask(source: Source, step: _Step, rows: int) -> list[Triple]:
-    if not source.remote:
-        ends = {"subjects" if step.end == "s" else "objects": step.nodes or None}
-        return sorted(source.match(**ends))[step.offset : step.offset + rows]
-    answers = [
-        source.select(Query("sample/around", "spo", step=step, batch=batch, limit=rows))
-        for batch in (batches(step.nodes) if step.nodes else [{}])
-    ]
-    return cast(list[Triple], [row for answer in answers for row in answer][:rows])
-
-
 def _origins(graph: Source, rows: int, seed: int) -> Iterator[Triple]:
     """Triples to start from, when there are none or their pieces have been read to the end."""
     for part in graph.parts:
         for offset in count(0, rows):
-            answer = _ask(part, _Step([], "s", offset), rows)
+            answer = part.some_triples("s", [], offset, rows)
             by_text = {" ".join(triple): triple for triple in answer if _is_plain(triple)}
             yield from map(by_text.__getitem__, _shuffled(by_text, seed))
             if len(answer) < rows:

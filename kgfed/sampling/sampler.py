@@ -17,7 +17,7 @@ from kgfed.sampling.neighbourhood import grow, with_structures
 from kgfed.sampling.pool import Pool
 from kgfed.sampling.protection import analyse_units, protect, protected_units
 from kgfed.sampling.results import Kept, Portrait, Sample, SizeError
-from kgfed.sources import Encoded, Notes, Source, SourceInfo, TableSource, stated_size
+from kgfed.sources import Encoded, Notes, Source, SourceInfo, TableSource
 
 READ_LIMIT = 1_000_000
 #: A neighbourhood is grown to this many times the size of the sample.
@@ -72,7 +72,7 @@ def sample(
     wishes = read_wishes(keep if keep is not None else [] if exclusive else "all")
     request = _Request(read_size(size), seed, wishes, exclusive, read_limit)
     with Notes() as notes, _blaming_gaps(notes):
-        whole = all(stated_size(part) <= read_limit for part in graph.parts if part.remote)
+        whole = all(part.download_size() <= read_limit for part in graph.parts)
         plan = (_read_whole if whole else _read_around)(graph, request, notes)
         protected = protected_units(plan.pool, plan.kept)
         known = plan.original.analysis if whole else None

@@ -8,7 +8,16 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from kgfed.datatypes import BOUNDS, DATATYPES, LANG_STRING, STRING, value_of
+from kgfed.datatypes import (
+    BOUNDS,
+    DATATYPES,
+    DAY,
+    LANG_STRING,
+    SECOND,
+    STRING,
+    USUAL_SPELLINGS,
+    value_of,
+)
 from kgfed.shapes.guard import has_code_point
 from kgfed.shapes.literals import Literals, datatype_of, language_of, text_of
 from kgfed.shapes.model import NODE_KINDS, ORDERS, Constraint, Shape, Shapes, Step, only_step
@@ -19,37 +28,13 @@ from kgfed.terms import Term, is_iri, is_literal, literal
 from kgfed.vocabulary import XSD
 
 _DEEPEST = 6
-_DAY = (
-    "[0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
-)
-_TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
-_ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9])"
-_DECIMAL = "[+-]?[0-9]{1,20}([.][0-9]+)?"
-#: Spellings that are surely well formed. Any other literal of a known datatype is judged here.
-_USUAL = {
-    XSD + name: spelling
-    for name, spelling in {
-        "integer": "[+-]?[0-9]+",
-        "decimal": _DECIMAL,
-        "double": f"{_DECIMAL}([eE][+-]?[0-9]{{1,2}})?",
-        "float": f"{_DECIMAL}([eE][+-]?0?[0-9])?",
-        "boolean": "true|false|0|1",
-        "date": f"{_DAY}{_ZONE}?",
-        "dateTime": f"{_DAY}T{_TIME}([.][0-9]+)?{_ZONE}?",
-        "dateTimeStamp": f"{_DAY}T{_TIME}([.][0-9]+)?{_ZONE}",
-        "time": f"{_TIME}([.][0-9]+)?{_ZONE}?",
-        "gYear": f"-?[0-9]{{4}}{_ZONE}?",
-        "gYearMonth": f"-?[0-9]{{4}}-(0[1-9]|1[0-2]){_ZONE}?",
-        "anyURI": "[A-Za-z][A-Za-z0-9+.-]*:.*",
-    }.items()
-}
 _NUMBERS = (*BOUNDS, XSD + "decimal", XSD + "float", XSD + "double")
 #: Spellings of moments that sort as their values do.
 _SORTABLE = (
-    (XSD + "date", _DAY),
+    (XSD + "date", DAY),
     (XSD + "gYear", "[0-9]{4}"),
-    (XSD + "dateTime", f"{_DAY}T{_TIME}"),
-    (XSD + "dateTime", f"{_DAY}T{_TIME}Z"),
+    (XSD + "dateTime", f"{DAY}T{SECOND}"),
+    (XSD + "dateTime", f"{DAY}T{SECOND}Z"),
 )
 
 
@@ -96,15 +81,7 @@ def well_formed(datatype: Term) -> Condition:
     """Literals that are surely well formed, if they have the datatype."""
     if datatype in (STRING, LANG_STRING) or datatype not in DATATYPES:
         return ALWAYS
-    if datatype in _USUAL:
-        return _spelled(_USUAL[datatype])
-    if datatype not in BOUNDS:
-        return NEVER
-    low, high = BOUNDS[datatype]  # told by their digits, since some servers do not compare these
-    low, high = -(10**30) if low is None else low, 10**30 if high is None else high
-    digits = f"[1-9][0-9]{{0,{len(str(max(-low, high))) - 2}}}"
-    forms = {digits: high > 0, f"-{digits}": low < 0, "0": low <= 0 <= high}
-    return _spelled("|".join(form for form, allowed in forms.items() if allowed))
+    return _spelled(USUAL_SPELLINGS[datatype]) if USUAL_SPELLINGS[datatype] else NEVER
 
 
 def ordered(sign: str, bound: Term | None) -> Condition:
@@ -124,15 +101,15 @@ def ordered(sign: str, bound: Term | None) -> Condition:
 
 
 class Conditions:
-    """Makes the conditions of one validation, for a server with or without Oxigraph's engine."""
+    """Makes the conditions of one validation, for a server that does or does not know Unicode."""
 
     def __init__(
-        self, shapes: Shapes, graph: Neighbourhood, literals: Literals, oxigraph: bool
+        self, shapes: Shapes, graph: Neighbourhood, literals: Literals, unicode: bool
     ) -> None:
         self._shapes = shapes
         self._graph = graph
         self._literals = literals
-        self._oxigraph = oxigraph
+        self._unicode = unicode
 
     def shape(self, name: Term, surely: bool, depth: int = 0) -> Condition:
         """The values that conform to a shape."""
@@ -199,7 +176,7 @@ class Conditions:
         pattern = text_of(constraint.value)
         if "-[" in pattern or "[:" in pattern or set(constraint.flags) - {"i"}:
             yield NEVER
-        if not self._oxigraph or re.search(r"\\[wWsSbBdD]", pattern) or constraint.flags:
+        if not self._unicode or re.search(r"\\[wWsSbBdD]", pattern) or constraint.flags:
             yield negation(Condition("regex", ("[^ -~]", "")))
         yield Condition("regex", (pattern, constraint.flags))
 

@@ -8,7 +8,6 @@ from kgfed.errors import IncompleteError
 from kgfed.shapes.document import ShapesGraph
 from kgfed.shapes.guard import RefusedError
 from kgfed.shapes.model import SH
-from kgfed.shapes.neighbourhood import whole
 from kgfed.shapes.reading import TARGETS, Reader
 from kgfed.shapes.results import Failure
 from kgfed.sources import Source
@@ -33,7 +32,8 @@ class Delegate:
 
         :raises IncompleteError: if pySHACL is missing, may not be used, or fails.
         """
-        if self._source.remote:
+        held = self._source.at_hand() if self._data is None else set()
+        if held is None:
             raise IncompleteError("pySHACL could check it only on local data")
         try:
             import pyshacl
@@ -41,7 +41,7 @@ class Delegate:
             raise IncompleteError("pySHACL could check it: install kgfed[shacl]") from error
         shapes = _to_rdflib(self._shapes(root))
         if self._data is None:
-            self._data = _to_rdflib(whole(self._source))
+            self._data = _to_rdflib(held)
         try:
             _, report, _ = pyshacl.validate(
                 self._data, shacl_graph=shapes, advanced=True, inplace=True

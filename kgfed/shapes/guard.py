@@ -11,24 +11,11 @@ from urllib.parse import urljoin
 
 import pyoxigraph as ox
 
+from kgfed import sparql_text
 from kgfed.sources.query import can_be_sent
 from kgfed.terms import literal, literal_parts
 from kgfed.vocabulary import TYPE, XSD
 
-_ESCAPED = r"(?:\\[-_~.!$&'()*+,;=/?\#@%]|%[0-9A-Fa-f]{2})"
-TOKEN = re.compile(
-    rf"""(?P<space>\s+) | (?P<comment>\#[^\r\n]*)
-    | (?P<string>'''(?:'{{0,2}}(?:[^'\\]|\\.))*''' | \"\"\"(?:"{{0,2}}(?:[^"\\]|\\.))*\"\"\"
-        | '(?:[^'\\\r\n]|\\.)*' | "(?:[^"\\\r\n]|\\.)*")
-    | (?P<iri><(?![?$=])[^\x00-\x20<>"{{}}|^`\\]*>)
-    | (?P<variable>[?$]\w+) | (?P<blank>_:\w+) | (?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
-    | (?P<number>(?:[0-9]*\.)?[0-9]+(?:[eE][+-]?[0-9]+)?)
-    | (?P<name>(?:[^\W\d_](?:[\w.-]*[\w-])?)?:
-        (?:(?:[\w:]|{_ESCAPED})(?:(?:[\w.:-]|{_ESCAPED})*(?:[\w:-]|{_ESCAPED}))?)?)
-    | (?P<word>[A-Za-z]\w*) | (?P<sign>\^\^|&&|\|\||[!<>]=|[-+*/!<>=|^?.,;(){{}}\[\]])
-    | (?P<other>.)""",
-    re.VERBOSE | re.DOTALL,
-)
 _KEYWORDS = """SELECT ASK DISTINCT REDUCED AS WHERE FILTER OPTIONAL UNION MINUS BIND VALUES UNDEF
     NOT IN EXISTS GROUP BY HAVING ORDER ASC DESC LIMIT OFFSET COUNT SUM MIN MAX AVG SAMPLE
     GROUP_CONCAT SEPARATOR STR LANG LANGMATCHES DATATYPE BOUND IRI URI BNODE RAND ABS CEIL FLOOR
@@ -79,8 +66,7 @@ def is_iri_token(token: str) -> bool:
 
 
 def _tokens(text: str, prefixes: dict[str, str]) -> Iterator[str]:
-    found = ((m.lastgroup or "", m[0]) for m in TOKEN.finditer(text))
-    stream = (pair for pair in found if pair[0] not in ("space", "comment"))
+    stream = ((match.lastgroup or "", match[0]) for match in sparql_text.tokens(text))
     base = ""
     for kind, token in stream:
         if kind == "word" and token.upper() in ("PREFIX", "BASE"):

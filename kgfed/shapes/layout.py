@@ -6,10 +6,10 @@ from pathlib import Path
 
 from kgfed.decoding import decoded
 from kgfed.shapes.document import ShapesGraph
-from kgfed.shapes.guard import TOKEN
 from kgfed.shapes.model import KGFED, SH
 from kgfed.shapes.stored import HEAD, PROPERTY, RECORD, SHAPE, VERSION, spelled
 from kgfed.shapes.turtle import as_turtle
+from kgfed.sparql_text import TOKEN
 from kgfed.terms import Term, is_blank
 from kgfed.vocabulary import TYPE
 

@@ -11,7 +11,6 @@ from typing import Any
 from kgfed import datatypes
 from kgfed.datatypes import BOUNDS, Value, identity, is_ill_typed, value_of
 from kgfed.sources import Query, Source, TableSource
-from kgfed.sources.store import StoreSource
 from kgfed.terms import Term, is_blank, is_literal, literal, literal_parts, n3
 from kgfed.vocabulary import XSD
 
@@ -99,7 +98,7 @@ def _single(number: Any) -> float:
 
 def stores_of(source: Source) -> list[Source]:
     """The parts whose triples are held by a query engine, in its own spelling."""
-    return [part for part in source.parts if part.remote or isinstance(part, StoreSource)]
+    return [part for part in source.parts if not part.traits.keeps_literals]
 
 
 class Literals:
@@ -111,7 +110,7 @@ class Literals:
     def __init__(self, source: Source) -> None:
         stores = stores_of(source)
         self._verbatim = not stores
-        self.folds = any(store.lateral for store in stores)
+        self.folds = any(store.traits.folds_datatypes for store in stores)
         self._doubted: set[Term] = set()
 
     def among(self, values: set[Term], allowed: Collection[Term]) -> set[Term]:

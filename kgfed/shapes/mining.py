@@ -17,10 +17,11 @@ from kgfed.shapes.document import ShapesGraph
 from kgfed.shapes.drafting import draft, names_of
 from kgfed.shapes.layout import Comments, comments_in
 from kgfed.shapes.merging import Change, merge
-from kgfed.shapes.oddities import IllFormed, ill_formed, properties_with
+from kgfed.shapes.oddities import IllFormed, ill_formed
 from kgfed.shapes.proposals import Proposal, Proposer, Settings
 from kgfed.shapes.stored import Stored
 from kgfed.sources import Notes, Result, Source, report_gap
+from kgfed.sources.literals import properties_with
 from kgfed.terms import Term
 
 BOUNDS = ("observed", "robust")
@@ -138,13 +139,11 @@ def _affordable(counts: ClassCounts, settings: Settings) -> int:
 
 
 def _proposals(graph: Source, classes: Sequence[ClassUsage], settings: Settings) -> list[Proposal]:
-    sorts = {sort for cls in classes for usage in cls.usages for sort in usage.sorts}
-    datatypes = {sort.types[0] for sort in sorts if sort.kind == "literal"}
     spoilt: IllFormed = {}
     with_triples: set[Term] = set()
     with_literals = {usage.property for cls in classes for usage in cls.usages}
     try:
-        spoilt, with_literals = ill_formed(graph, datatypes), properties_with(graph, "literal")
+        spoilt, with_literals = ill_formed(graph), properties_with(graph, "literal")
         with_triples = properties_with(graph, "triple")
     except IncompleteError as error:
         report_gap(f"the literals could not be examined, so some may break a sh:datatype: {error}")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 
 from kgfed.shapes.model import Path, Step, Targets
-from kgfed.sources import BATCH, Query, Role, Source, TableSource, in_full
+from kgfed.sources import BATCH, Query, Role, Source, in_full
 from kgfed.terms import Term, Triple, is_blank, is_literal, literal_parts
 from kgfed.vocabulary import SUBCLASS, TYPE
 
@@ -26,8 +26,8 @@ class Neighbourhood:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self._tables = [part for part in source.parts if isinstance(part, TableSource)]
-        self._servers = [part for part in source.parts if not isinstance(part, TableSource)]
+        self._tables = [part for part in source.parts if part.arrays() is not None]
+        self._servers = [part for part in source.parts if part not in self._tables]
         self._links: dict[Step, dict[Term, set[Term]]] = {}
         self._asked: dict[Step, set[Term]] = defaultdict(set)
         self._subclasses: dict[Term, frozenset[Term]] = {}

@@ -109,7 +109,7 @@ def _ask(server: Source, pack: Sequence[_Part]) -> dict[int, set[Term]]:
         if part.form:
             tables.setdefault(part.form, []).extend(part.rows)
     singles = [(part.place, *part.task) for part in pack if not part.form]
-    options = {"tables": list(tables.items()), "singles": singles, "lateral": server.lateral}
+    options = {"tables": list(tables.items()), "singles": singles}
     found: dict[int, set[Term]] = {part.place: set() for part in pack}
     for probe, node in server.select(Query("shapes/suspects", ["probe", "x"], **options)):
         place = as_integer(probe)

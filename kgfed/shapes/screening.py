@@ -11,7 +11,8 @@ from kgfed.shapes.model import Check, Step, Targets
 from kgfed.shapes.neighbourhood import TYPES, union
 from kgfed.shapes.packing import Task, answers
 from kgfed.shapes.probes import EVERY, Probe, Prober
-from kgfed.sources import Role, Source, TableSource
+from kgfed.sources import Role, Source
+from kgfed.sources.base import largest
 from kgfed.terms import Term
 
 Search = tuple[Targets, Probe]
@@ -19,11 +20,7 @@ Search = tuple[Targets, Probe]
 
 def home_of(source: Source) -> Source | None:
     """The largest part that is queried rather than held in memory."""
-
-    def size(part: Source) -> float:
-        return sum(float("inf") if i.triples is None else i.triples for i in part.describe())
-
-    return max(stores_of(source), key=size, default=None)
+    return largest(stores_of(source))
 
 
 class Screen:
@@ -33,7 +30,7 @@ class Screen:
         self._home = home
         self._graph = graph = engine.graph
         self._others = [part for part in graph.source.parts if part is not home]
-        conditions = Conditions(engine.shapes, graph, engine.literals, home.lateral)
+        conditions = Conditions(engine.shapes, graph, engine.literals, home.traits.knows_unicode)
         self._prober = Prober(engine.shapes, conditions)
         self._held: dict[Source, set[Role]] = {}
 
@@ -111,7 +108,7 @@ class Screen:
         found: set[Term] = set()
         for part in self._others:
             held = None if roles is None else self._held[part].intersection(roles)
-            if held != set() and not isinstance(part, TableSource):
+            if held != set() and part.arrays() is None:
                 return None
             if held is None:
                 found.update(s for s, _, _ in part.match())

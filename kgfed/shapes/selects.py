@@ -81,9 +81,9 @@ class Selects:
         ]
         if len(holding) == 1:
             return holding[0]
-        if predicates is None and source.remote:
+        triples = source.at_hand() if predicates is None else whole(source, predicates=predicates)
+        if triples is None:
             raise IncompleteError("its query may read any property, and there are several sources")
-        triples = whole(source, predicates=predicates)
         return TableSource.of(triples, "the triples that a SPARQL constraint reads")
 
     def _elsewhere(self, engine: Source, targets: Targets) -> bool:
@@ -99,7 +99,7 @@ def hindrance(select: Select, source: Source) -> str | None:
         return "its query has a LIMIT or an OFFSET, which holds for each focus node apart"
     if any(g.subquery and not g.returns_this for g in _groups(select.tokens)):
         return "a SELECT in its query does not return $this, as SHACL requires"
-    tables = [part for part in source.parts if isinstance(part, TableSource)]
+    tables = [part for part in source.parts if part.arrays() is not None]
     if "DATATYPE" in select.tokens and tables:
         named = [token[1:-1] for token in select.tokens if is_iri_token(token)]
         if any(loses_datatype(o) for t in tables for _, _, o in t.match(predicates=named)):

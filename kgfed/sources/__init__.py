@@ -2,8 +2,18 @@
 
 from kgfed.sources.access import Access, Credentials
 from kgfed.sources.aliases import alias_links
-from kgfed.sources.base import LINKED, Conflict, Origin, Role, Row, Source, roles_of, stated_size
-from kgfed.sources.batching import BATCH, batches
+from kgfed.sources.base import (
+    BATCH,
+    LINKED,
+    Conflict,
+    Origin,
+    Role,
+    Row,
+    Source,
+    roles_of,
+    stated_size,
+)
+from kgfed.sources.batching import batches
 from kgfed.sources.encoded import Encoded
 from kgfed.sources.opening import open_graph
 from kgfed.sources.query import Query

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from math import inf
-from typing import Literal, NamedTuple, Self
+from math import ceil, inf
+from typing import Any, Literal, NamedTuple, Self
 
 from kgfed.errors import IncompleteError
 from kgfed.sources.descriptions import describe_blanks
@@ -16,6 +16,8 @@ from kgfed.vocabulary import LABEL, SAME_AS, TYPE
 
 Row = tuple[Term | None, ...]
 
+#: The most terms in one VALUES block.
+BATCH = 500
 #: Among the names of graphs to read, stands for the one that has no name.
 DEFAULT_GRAPH = "default"
 
@@ -36,6 +38,26 @@ class Origin(NamedTuple):
 
 #: Sides, each a set of roles. A node with roles on two sides is in conflict.
 Conflict = Sequence[frozenset[Role]]
+
+
+class Traits(NamedTuple):
+    """What a source does with terms and questions, where that changes what an answer means."""
+
+    #: Whether literals come back as they were written, and not respelled by their value.
+    keeps_literals: bool = True
+    #: Whether narrower datatypes are kept as the general one, such as xsd:int as xsd:integer.
+    folds_datatypes: bool = False
+    #: Whether its regular expressions know letters beyond ASCII.
+    knows_unicode: bool = True
+    knows_triple_terms: bool = True
+    #: Whether its default graph is known to be apart from the named ones.
+    own_default_graph: bool = True
+    #: Whether it answers questions about roles alone.
+    roles_only: bool = False
+
+
+#: The traits of an Oxigraph store.
+OXIGRAPH = Traits(keeps_literals=False, folds_datatypes=True)
 
 
 class Around(NamedTuple):
@@ -82,12 +104,9 @@ class Source(ABC):
     what could be had, and pass what could not to `report_gap`.
     """
 
-    #: Whether reading costs network traffic.
+    #: Whether reading costs network traffic. Analyses ask what they need to know instead.
     remote = False
-    #: Whether the triples stay on a Spark cluster.
-    distributed = False
-    #: Whether the engine is Oxigraph, and so takes LATERAL.
-    lateral = False
+    traits = Traits()
     #: The most entities of one cause that are worth listing. None if listing costs no traffic.
     max_entities: int | None = None
 
@@ -117,9 +136,34 @@ class Source(ABC):
         """The same as `describe`, less the figures that would take a scan of the graph."""
         return self.describe()
 
-    def at_hand(self, predicates: Collection[Term]) -> set[Triple] | None:
-        """All triples of some predicates, unless it is cheaper to ask only for those needed."""
+    def at_hand(self, predicates: Collection[Term] | None = None) -> set[Triple] | None:
+        """All triples, or those of some predicates, unless it is better to ask for less."""
         return self.match(predicates=predicates)
+
+    def arrays(self) -> Encoded | None:
+        """The graph as arrays of numbers, if that is how it is held."""
+        return None
+
+    def dataframe(self) -> Any:
+        """The graph as a Spark DataFrame, if that is how it is held; else None."""
+        return None
+
+    def download_size(self) -> float:
+        """The triples that would cross the network if all were read; infinite if unknown."""
+        return sum(stated_size(part) for part in self.parts if part.remote)
+
+    def queries_for(self, nodes: int) -> int:
+        """About how many requests it takes to look up some nodes by name."""
+        return sum(ceil(nodes / BATCH) for part in self.parts if part.remote)
+
+    def largest_server(self) -> "Source | None":
+        """The part that should count for itself, being the dearest to read."""
+        return largest([part for part in self.parts if part.remote])
+
+    def some_triples(self, end: str, nodes: Sequence[Term], start: int, limit: int) -> list[Triple]:
+        """A few of the triples with one of some nodes, or any, at one end: "s" or "o"."""
+        ends = {"subjects" if end == "s" else "objects": nodes or None}
+        return sorted(self.match(**ends))[start : start + limit]
 
     def predicates(self) -> set[Term]:
         """The predicates in use."""
@@ -296,6 +340,11 @@ class Source(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def largest(sources: Sequence[Source]) -> Source | None:
+    """The source with most triples. One that is alone is not counted."""
+    return max(sources, key=stated_size) if sources[1:] else next(iter(sources), None)
 
 
 def stated_size(source: Source) -> float:

@@ -7,14 +7,12 @@ from typing import Any
 import pyoxigraph as ox
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.base import Row
+from kgfed.sources.base import BATCH, Row
 from kgfed.sources.failures import PagingError, RefusedError, UnavailableError
 from kgfed.sources.query import Query
 from kgfed.sources.run import report_gap
 from kgfed.terms import Term, is_blank, is_iri, is_literal
 
-#: The most terms in one VALUES block.
-BATCH = 500
 #: A batch is divided by this after a failure, and multiplied by it after a run of successes.
 STEP = 4
 #: After this many failures in a row, the remaining terms are given up.

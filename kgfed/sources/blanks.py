@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable, Iterator
 import pynauty
 
 from kgfed.errors import IncompleteError
+from kgfed.partition import components
 from kgfed.sources.base import Row
 from kgfed.terms import Term, Triple, is_blank
 
@@ -43,17 +44,13 @@ def lasting_names(triples: Collection[Triple]) -> dict[Term, Term]:
 
 
 def _components(triples: Collection[Triple]) -> Iterator[list[Triple]]:
-    around = defaultdict(list)
-    for triple in triples:
-        for node in blanks_in([triple]):
-            around[node].append(triple)
-    while around:
-        component: set[Triple] = set()
-        waiting = [around.popitem()[1]]
-        while waiting:
-            component.update(found := waiting.pop())
-            waiting += [around.pop(node) for node in blanks_in(found) if node in around]
-        yield list(component)
+    ends = {triple: sorted(blanks_in([triple])) for triple in triples}
+    groups = components((nodes[0], nodes[-1]) for nodes in ends.values())
+    place = {node: number for number, nodes in enumerate(groups) for node in nodes}
+    found = defaultdict(list)
+    for triple, nodes in ends.items():
+        found[place[nodes[0]]].append(triple)
+    return iter(found.values())
 
 
 def _canonical_order(triples: list[Triple]) -> list[Term]:

@@ -59,12 +59,12 @@ class Encoded:
     @cached_property
     def literal(self) -> Mask:
         """For each term, whether it is a literal."""
-        return self._starting('"')
+        return self.starting('"')
 
     @cached_property
     def blank(self) -> Mask:
         """For each term, whether it is a blank node."""
-        return self._starting("_:")
+        return self.starting("_:")
 
     def pairs(self, predicate: Term) -> tuple[Ids, Ids]:
         """The subjects and the objects of a predicate, side by side."""
@@ -88,7 +88,8 @@ class Encoded:
             s, p, o = (self.decode(column[start : start + step]) for column in columns)
             yield from zip(s, p, o, strict=True)
 
-    def _starting(self, prefix: str) -> Mask:
+    def starting(self, prefix: str) -> Mask:
+        """For each term, whether it starts with some text."""
         return np.fromiter(map(str.startswith, self.terms, repeat(prefix)), bool, len(self.terms))
 
 

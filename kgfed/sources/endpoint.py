@@ -11,7 +11,7 @@ from typing import cast
 from kgfed.errors import IncompleteError
 from kgfed.sources.access import Access
 from kgfed.sources.address import Address
-from kgfed.sources.base import Origin, Row, numbers_of
+from kgfed.sources.base import OXIGRAPH, Origin, Row, Traits, numbers_of
 from kgfed.sources.batching import Batcher
 from kgfed.sources.cache import Cache
 from kgfed.sources.client import Budget, Client, Dataset
@@ -63,7 +63,10 @@ class EndpointSource(SparqlSource):
             raise
         self._reader = Reader(self._server, self._scope.dataset)
         self._by_graph = Reader(self._server, Dataset.of(self._scope.named or (), "named"))
-        self.lateral = self._server.engine == "Oxigraph"
+        self._oxigraph = self._server.engine == "Oxigraph"
+        other = Traits(keeps_literals=False, knows_unicode=False, knows_triple_terms=False)
+        traits = OXIGRAPH if self._oxigraph else other
+        self.traits = traits._replace(own_default_graph=False)
 
     def describe(self) -> tuple[SourceInfo, ...]:
         return (replace(self._info, traffic=self._traffic()),)
@@ -75,7 +78,7 @@ class EndpointSource(SparqlSource):
         info = SourceInfo(name=self.name, scope=scope.words, triples=None, graphs=scope.named)
         return (replace(info, warnings=scope.warnings, traffic=self._traffic()),)
 
-    def at_hand(self, predicates: Collection[Term]) -> None:
+    def at_hand(self, predicates: Collection[Term] | None = None) -> None:
         return None
 
     @property
@@ -83,7 +86,9 @@ class EndpointSource(SparqlSource):
         return self._server.cap
 
     def select(self, query: Query) -> list[Row]:
-        return remembered(self, Memory).rows(query, self._reader.select)
+        return remembered(self, Memory).rows(
+            query.given(oxigraph=self._oxigraph), self._reader.select
+        )
 
     def match(
         self,
@@ -109,7 +114,7 @@ class EndpointSource(SparqlSource):
             if (triple := cast(Triple, tuple(terms))) in wanted and self._in_scope(graph):
                 graphs[triple].append(graph)
         # Where the default graph spans the named ones, a triple shows in it without being there.
-        apart = self._server.engine == "Oxigraph"
+        apart = self._oxigraph
         return {
             triple: tuple(Origin(self.name, g) for g in found if g or apart or len(found) == 1)
             for triple, found in graphs.items()

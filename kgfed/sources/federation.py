@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import methodcaller
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source
+from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source, Traits
 from kgfed.sources.encoded import Encoded, union
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.query import Query
@@ -37,6 +37,7 @@ class LostSource(Source):
     """Stands for a source that could not be opened, so that every result says what it lacks."""
 
     remote = True
+    traits = Traits(keeps_literals=False, own_default_graph=False)
 
     def __init__(self, name: str, error: Exception) -> None:
         self._name = name
@@ -67,7 +68,6 @@ class Federation(Source):
         every = self._data + self._schema
         self._parts = tuple(s for s in every if not isinstance(s, LostSource)) or every
         self.remote = any(part.remote for part in self._parts)
-        self.lateral = all(part.lateral for part in self._parts)
         self.max_entities = min(filter(None, (p.max_entities for p in self._parts)), default=None)
 
     @property
@@ -94,6 +94,10 @@ class Federation(Source):
             for part in self._data + self._schema
             for info in infos(part)
         )
+
+    def at_hand(self, predicates: Collection[Term] | None = None) -> set[Triple] | None:
+        held = all(part.at_hand(()) is not None for part in self.parts)
+        return self.match(predicates=predicates) if held else None
 
     def predicates(self) -> set[Term]:
         return {predicate for part in self.parts for predicate in part.predicates()}

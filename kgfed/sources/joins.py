@@ -9,8 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from kgfed.sources.base import Conflict, Role, Source
-from kgfed.sources.batching import BATCH
+from kgfed.sources.base import BATCH, Conflict, Role, Source
 from kgfed.terms import Term, is_blank
 
 

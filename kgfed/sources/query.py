@@ -1,13 +1,15 @@
 """SPARQL queries, rendered from the templates in `queries/`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import cast
 
 import jinja2
 
 from kgfed.errors import InputError
 from kgfed.resources import resource
+from kgfed.sparql_text import with_synonyms
 from kgfed.terms import Term, is_blank, is_iri, is_variable, is_writable, literal, n3
 from kgfed.vocabulary import PLACEHOLDERS
 
@@ -26,7 +28,19 @@ class Query:
     def __str__(self) -> str:
         template = _environment().get_template(f"{self.template}.rq.j2")
         projection = " ".join(f"?{column}" for column in self.columns)
-        return template.render(columns=projection, **self.parameters).strip()
+        text = template.render(columns=projection, **self.parameters).strip()
+        synonyms = None if "query" in self.parameters else self.parameters.get("synonyms")
+        return with_synonyms(text, cast(Mapping[str, list[str]], synonyms)) if synonyms else text
+
+    def given(self, **parameters: object) -> "Query":
+        """The same query for one source, which gives it and any query within it more parameters.
+
+        `oxigraph` allows that engine's extensions, and `synonyms` are the terms of a vocabulary.
+        """
+        inner = {
+            k: q.given(**parameters) for k, q in self.parameters.items() if isinstance(q, Query)
+        }
+        return Query(self.template, self.columns, **self.parameters | inner | parameters)
 
     def first(self, limit: int) -> "Query":
         """The same query, for any `limit` of its rows; for all, if it has no more."""
@@ -60,5 +74,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters.update(term=_term, string=literal)
-    environment.globals.update({name: n3(iri) for name, iri in PLACEHOLDERS.items()})
+    environment.globals.update(
+        {name: n3(iri) for name, iri in PLACEHOLDERS.items()}, oxigraph=False
+    )
     return environment

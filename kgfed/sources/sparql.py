@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from kgfed.errors import IncompleteError
 from kgfed.sources.base import (
+    BATCH,
     LINKED,
     Around,
     Conflict,
@@ -16,7 +17,7 @@ from kgfed.sources.base import (
     numbers_of,
     terms_by_kind,
 )
-from kgfed.sources.batching import BATCH, Batch, Batcher, batches
+from kgfed.sources.batching import Batch, Batcher, batches
 from kgfed.sources.failures import BudgetError, PagingError, UnavailableError
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.query import Query
@@ -118,9 +119,7 @@ class SparqlSource(Source):
         rows: list[Row] = []
         try:
             for classes in batches(near) if near else [{}]:
-                rows += self.select(
-                    Query("identity_links", "so", classes=classes, oxigraph=self.lateral)
-                )
+                rows += self.select(Query("identity_links", "so", classes=classes))
         except (PagingError, UnavailableError) as error:
             report_gap(f"some owl:sameAs links could not be read from {self.name}: {error}")
             rows += error.rows if isinstance(error, PagingError) else ()
@@ -159,7 +158,7 @@ class SparqlSource(Source):
 
     def sizes(self, sides: Sequence[frozenset[Role]]) -> list[int]:
         sizes = [0] * len(sides)
-        branches = _branches([sides])
+        branches = branches_of([sides])
         for start in range(0, len(branches), QUERY_BRANCHES // 4):
             pack = branches[start : start + QUERY_BRANCHES // 4]
             try:
@@ -209,6 +208,13 @@ class SparqlSource(Source):
                 return found
         return found | join_in_client([self], left)
 
+    def some_triples(self, end: str, nodes: Sequence[Term], start: int, limit: int) -> list[Triple]:
+        if not self.remote:
+            return super().some_triples(end, nodes, start, limit)
+        query = partial(Query, "sample/around", "spo", end=end, start=start, limit=limit)
+        answers = [self.select(query(batch=batch)) for batch in (batches(nodes) if nodes else [{}])]
+        return cast(list[Triple], [row for answer in answers for row in answer][:limit])
+
     def count_triples(self) -> int | None:
         """The number of distinct triples, or None if the engine will not say."""
         try:
@@ -253,7 +259,7 @@ class SparqlSource(Source):
 
 def scope_branches(scope: Collection[Role]) -> list[dict[str, Any]]:
     """A scope as the `within` macro takes it. One too long to repeat in a query is left out."""
-    return _branches([[frozenset(scope)]]) if len(scope) <= BATCH else []
+    return branches_of([[frozenset(scope)]]) if len(scope) <= BATCH else []
 
 
 def _nodes(rows: Iterable[Row]) -> set[Term]:
@@ -261,7 +267,7 @@ def _nodes(rows: Iterable[Row]) -> set[Term]:
 
 
 def _conflicts(conflicts: Sequence[Conflict], scope: Collection[Role]) -> Query:
-    return Query("conflicts", "x", branches=_branches(conflicts), scope=scope_branches(scope))
+    return Query("conflicts", "x", branches=branches_of(conflicts), scope=scope_branches(scope))
 
 
 def _lists(terms: Collection[Term]) -> int:
@@ -288,7 +294,8 @@ def _holders(kind: str, batch: Batch, **_: object) -> Query:
     return Query("holders", "x", branch={"kind": kind, "batch": batch})
 
 
-def _branches(conflicts: Sequence[Conflict]) -> list[dict[str, Any]]:
+def branches_of(conflicts: Sequence[Conflict]) -> list[dict[str, Any]]:
+    """The UNION branches that give each side of some conflicts."""
     return [
         {"conflict": number, "side": place, "kind": kind, "batch": batch}
         for number, conflict in enumerate(conflicts)
@@ -300,7 +307,7 @@ def _branches(conflicts: Sequence[Conflict]) -> list[dict[str, Any]]:
 
 def _fits(conflicts: Sequence[Conflict]) -> bool:
     terms = sum(len(side) for conflict in conflicts for side in conflict)
-    return terms <= QUERY_TERMS and len(_branches(conflicts)) <= QUERY_BRANCHES
+    return terms <= QUERY_TERMS and len(branches_of(conflicts)) <= QUERY_BRANCHES
 
 
 def _pieces(conflict: Conflict) -> list[Conflict] | None:

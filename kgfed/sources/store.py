@@ -13,7 +13,7 @@ import pyoxigraph as ox
 
 from kgfed.errors import IncompleteError, SourceError
 from kgfed.progress import query_log
-from kgfed.sources.base import DEFAULT_GRAPH, Origin, Row
+from kgfed.sources.base import DEFAULT_GRAPH, OXIGRAPH, Origin, Row
 from kgfed.sources.batching import batches
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, empty_graphs
@@ -99,7 +99,7 @@ def _read_only(path: Path) -> ox.Store:
 class StoreSource(SparqlSource):
     """A pyoxigraph store: the union of all its graphs, or of those named."""
 
-    lateral = True
+    traits = OXIGRAPH
 
     def __init__(
         self,
@@ -153,7 +153,7 @@ class StoreSource(SparqlSource):
         return found
 
     def _select(self, query: Query, graphs: list[Any]) -> list[Row]:
-        text = str(query)
+        text = str(query.given(oxigraph=True))
         query_log.debug("%s\n%s", self.name, text)
         try:
             solutions = self._store.query(text, default_graph=graphs)

@@ -42,8 +42,6 @@ class Statements(NamedTuple):
 class TableSource(Source):
     """Triples in memory. They go into an embedded store when the first query needs one."""
 
-    lateral = True
-
     def __init__(
         self,
         graph: Encoded,
@@ -76,6 +74,9 @@ class TableSource(Source):
         self._disk.close()
 
     def encoded(self) -> Encoded:
+        return self._graph
+
+    def arrays(self) -> Encoded:
         return self._graph
 
     def match(

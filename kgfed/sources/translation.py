@@ -1,8 +1,7 @@
 """Reading a graph in another vocabulary as if it used RDFS and OWL, beside any that it does use."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, product
 from typing import cast
@@ -16,15 +15,6 @@ from kgfed.sources.table import TableSource
 from kgfed.sources.vocabularies import DisjointGroups, Vocabulary
 from kgfed.terms import Term, Triple, is_literal, n3
 from kgfed.vocabulary import DISJOINT, SAME_AS, TYPE
-
-_STRING, _IRI = r'"(?:[^"\\]|\\.)*"', r'<[^<>"\s]*>'
-_ITEMS = rf'(?:{_STRING}|{_IRI}|[^"<(){{}}])*'
-_TOKEN = re.compile(
-    rf"(?P<values>VALUES\s+\?\w+\s*\{{{_ITEMS}\}})|(?P<list>\bIN\s*\({_ITEMS}\))"
-    rf"|\?x (?P<link>{_IRI}) (?P<end>\?role|\?term) \."
-    rf"|(?P<test>\?\w+)\s*(?P<sign>!?=)\s*(?P<tested>{_IRI})"
-    rf"|\?\w+|{_STRING}|(?P<iri>{_IRI})"
-)
 
 
 def translate(data: Sequence[Source], schema: Sequence[Source], vocabulary: Vocabulary) -> Source:
@@ -46,7 +36,8 @@ class Translated(SparqlSource):
         self._source = source
         self._vocabulary = vocabulary
         self._standard = {own: term for term, owns in vocabulary.terms.items() for own in owns}
-        self.remote, self.lateral = source.remote, source.lateral
+        self._synonyms = {n3(term): [*map(n3, own)] for term, own in vocabulary.terms.items()}
+        self.remote, self.traits = source.remote, source.traits
         self.max_entities = source.max_entities
         self.name = source.name if isinstance(source, SparqlSource) else source.describe()[0].name
 
@@ -56,7 +47,7 @@ class Translated(SparqlSource):
     def outline(self) -> tuple[SourceInfo, ...]:
         return self._named(self._source.outline())
 
-    def at_hand(self, predicates: Collection[Term]) -> set[Triple] | None:
+    def at_hand(self, predicates: Collection[Term] | None = None) -> set[Triple] | None:
         return None if self._source.at_hand(()) is None else self.match(predicates=predicates)
 
     def used(self, roles: Collection[Role]) -> set[Role]:
@@ -94,7 +85,7 @@ class Translated(SparqlSource):
         return cast(set[Triple], set(chain.from_iterable(ways)))
 
     def select(self, query: Query) -> list[Row]:
-        rows = self._source.select(_Rewritten(query, self._vocabulary.terms))
+        rows = self._source.select(query.given(synonyms=self._synonyms))
         if "GROUP BY" in str(query) and self._would_merge(rows):
             return rows  # the figures of two groups cannot be merged, so each keeps its name
         return list(dict.fromkeys(map(self._translated, rows)))
@@ -136,39 +127,6 @@ class Translated(SparqlSource):
             len(terms) > len(set(self._translated(tuple(terms))))
             for terms in map(set, zip(*rows, strict=True))
         )
-
-
-class _Rewritten(Query):
-    """A query in which each standard term also stands for the graph's own."""
-
-    def __init__(self, query: Query, terms: Mapping[Term, tuple[Term, ...]]) -> None:
-        super().__init__(query.template, query.columns, **query.parameters)
-        self._ways = {n3(term): [n3(way) for way in (term, *own)] for term, own in terms.items()}
-
-    def __str__(self) -> str:
-        return _TOKEN.sub(self._rewrite, super().__str__())
-
-    def _rewrite(self, token: re.Match[str]) -> str:
-        text = token[0]
-        if token["values"] or token["list"]:
-            join = (", " if token["list"] else " ").join
-            return re.sub(f"{_STRING}|{_IRI}", lambda t: join(self._ways.get(t[0], [t[0]])), text)
-        if ways := self._ways.get(token["link"]):  # Virtuoso looks nothing up along a path
-            return " UNION ".join(f"{{ ?x {way} {token['end']} }}" for way in ways)
-        if ways := self._ways.get(token["tested"]):
-            return f"{token['test']} {'NOT ' * (token['sign'] == '!=')}IN ({', '.join(ways)})"
-        if ways := self._ways.get(token["iri"]):
-            return f"({'|'.join(ways)})" if _is_predicate(token) else ways[-1]
-        return text
-
-
-def _is_predicate(token: re.Match[str]) -> bool:
-    """Whether an IRI has a path's operator beside it, or a subject before and an object after."""
-    before = token.string[max(token.start() - 80, 0) : token.start()].rstrip()
-    after = token.string[token.end() : token.end() + 80].lstrip()
-    if re.match(r"[*+/]|\|(?!\|)", after) or re.search(r"[/^]$|(?<!\|)\|$", before):
-        return True
-    return bool(re.search(r"(\?\w+|[>;\[\]])$", before) and re.match(r'[?<\["]', after))
 
 
 class _Disjointness(TableSource):

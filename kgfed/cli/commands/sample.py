@@ -78,10 +78,7 @@ def sample(
 
 
 def _spare_sources(graph: "Source", *outputs: Path) -> None:
-    files = [part for part in graph.parts if not part.remote]
-    names = {
-        name for part in files for i in part.describe() for name in (i.name, *i.name.split(", "))
-    }
+    names = {name for info in graph.outline() for name in (info.name, *info.name.split(", "))}
     for output in outputs:
         if os.path.realpath(output) in map(os.path.realpath, names):
             raise InputError(f"{output} is a source, and would be lost; choose another name")

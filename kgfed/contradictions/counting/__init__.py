@@ -62,7 +62,7 @@ def _count(
         extract = Extract(pattern, axioms)
         if extract.possible and is_ruled(pattern):
             return PatternCount(entry, *ruled.count(extract))
-        if extract.possible and graph.remote and len(graph.parts) == 1:
+        if extract.possible and [graph.largest_server()] == list(graph.parts):
             extract.find_nodes(graph)
             if extract.possible and (figures := remote.fire(graph, extract)):
                 return PatternCount(entry, *figures)

@@ -22,7 +22,7 @@ def fire(source: Source, extract: Extract) -> tuple[int, int] | None:
     if not _can_be_fired(pattern):
         return None
     try:
-        matches = _number(source, _solutions(source, extract, mirrored=False))
+        matches = _number(source, _solutions(extract, mirrored=False))
         wanted = matches or any(p in v.SYMMETRIC_PREDICATES for _, p, _ in pattern.triples)
         return _support(source, extract, SupportRules(pattern)) if wanted else 0, matches
     except IncompleteError:
@@ -41,24 +41,24 @@ def _support(source: Source, extract: Extract, rules: SupportRules) -> int:
     individuals = list(combinations(rules.individuals, 2))
     distinct = [(a, b) for a, b in combinations(rules.named, 2) if rules.named[a] == rules.named[b]]
     filters = {"named": list(rules.named), "nodes": rules.nodes, "distinct": distinct}
-    every = _number(source, _solutions(source, extract, mirrored=True, **filters))
+    every = _number(source, _solutions(extract, mirrored=True, **filters))
     if not (every and individuals):
         return rules.total(every, [])
     # Virtuoso lets `x p x` through a filter for distinct terms, so the client subtracts them.
-    query = _solutions(source, extract, mirrored=True, equal=individuals, **filters)
+    query = _solutions(extract, mirrored=True, equal=individuals, **filters)
     rows = cast(list[tuple[Term, ...]], source.select(query))
     solutions = [dict(zip(extract.pattern.sorts, row, strict=True)) for row in rows]
     merged = list(filter(rules.is_merged, solutions))
     return rules.total(every - len(merged), merged)
 
 
-def _solutions(source: Source, extract: Extract, *, mirrored: bool, **filters: object) -> Query:
+def _solutions(extract: Extract, *, mirrored: bool, **filters: object) -> Query:
     pattern = extract.pattern
     triples = _join_order(pattern)
     individuals = [x for x in pattern.sorts if pattern.sorts[x] is Sort.INDIVIDUAL]
     starts = {
         x: sorted(terms)
-        for x in (*individuals, *(triples[0] if source.lateral else ()))
+        for x in (*individuals, *triples[0])
         if 0 < len(terms := extract.values.get(x, set())) <= BATCH and all(map(can_be_sent, terms))
     }
     return Query(
@@ -66,7 +66,7 @@ def _solutions(source: Source, extract: Extract, *, mirrored: bool, **filters: o
         [variable[1:] for variable in pattern.sorts] or ["none"],
         starts=dict(list(starts.items())[:1]),
         triples=[(s, p, o, mirrored and p in v.SYMMETRIC_PREDICATES) for s, p, o in triples],
-        lateral=source.lateral,
+        individuals=individuals,
         namespaces=v.NAMESPACES,
         **{"distinct": [], "equal": [], "named": [], "nodes": []} | filters,
     )

@@ -8,11 +8,11 @@ from itertools import permutations
 from kgfed.contradictions.counting.extract import Extract
 from kgfed.contradictions.counting.joins import Binding, Deadline, Relation, join
 from kgfed.contradictions.rules import support_among
-from kgfed.contradictions.rules.candidates import in_groups
-from kgfed.contradictions.rules.literals import ill_typed, outside
 from kgfed.datatypes import identity
 from kgfed.errors import IncompleteError
 from kgfed.sources import Notes, Role, Source
+from kgfed.sources.links import in_groups
+from kgfed.sources.literals import ill_typed, outside
 from kgfed.terms import Triple
 
 

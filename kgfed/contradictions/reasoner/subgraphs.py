@@ -28,14 +28,12 @@ def fetch_assertions(graph: Source, schema: Collection[Triple], budget: int) -> 
     terms -= set(Sorting.of(schema).annotations)
     terms |= {v.OWL + f"bottom{sort}Property" for sort in ("Object", "Data")}
     predicates = {t for t in terms if not is_literal(t) and is_assertion(("", t, ""))}
-    if graph.remote:  # most of those terms are classes
-        predicates = {role.term for role in graph.used([Role("subject", p) for p in predicates])}
+    predicates = {role.term for role in graph.used([Role("subject", p) for p in predicates])}
     predicates |= {v.TYPE, v.SAME_AS, v.DIFFERENT_FROM}
     found: set[Triple] = set()
     whole = True
     for part in graph.parts:
-        sizes = [info.triples for info in part.describe()]
-        if part.remote and any(size is None or size > budget for size in sizes):
+        if part.download_size() > budget:
             found |= _around_roots(graph, part, predicates, budget)
             whole = False
         else:

@@ -9,8 +9,8 @@ from kgfed import vocabulary as v
 from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node
 from kgfed.contradictions.reasoner.justifying import Justification
 from kgfed.contradictions.reasoner.sorting import is_built_in_datatype
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.datatypes import LITERAL, value_of
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern, Condition, with_variables
 from kgfed.terms import Term, Triple, is_literal, literal
 

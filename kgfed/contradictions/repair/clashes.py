@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from kgfed.contradictions.inquiry import Inquiry
 from kgfed.contradictions.proofs import PATH_LIMIT
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.contradictions.search import search
 from kgfed.contradictions.shrinking import shrink
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.sources import Notes, TableSource

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from kgfed import solving
-from kgfed.contradictions.results import Example, Violation
+from kgfed.contradictions.results import Example
+from kgfed.ontology.axioms import Violation
 from kgfed.removal import Removal
 from kgfed.sources import Result
 from kgfed.terms import Term, Triple

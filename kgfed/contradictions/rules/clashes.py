@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from kgfed import vocabulary as v
 from kgfed.contradictions.closure import KIND, Meeting
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.contradictions.rules import records as r
 from kgfed.contradictions.rules.derivations import Derivations, Fact, Way, is_
 from kgfed.contradictions.rules.model import Model
 from kgfed.contradictions.rules.records import Mark, via
 from kgfed.datatypes import belongs, value_of
-from kgfed.ontology.axioms import Item
+from kgfed.ontology.axioms import Item, Phrase, Violation
 from kgfed.patterns import Condition
 from kgfed.terms import Term, is_literal
 

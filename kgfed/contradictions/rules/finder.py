@@ -7,7 +7,6 @@ from itertools import count
 from kgfed import vocabulary as v
 from kgfed.contradictions.closure import KIND
 from kgfed.contradictions.proofs import Prover
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.contradictions.rules import records as r
 from kgfed.contradictions.rules.clashes import Clash, clashes
 from kgfed.contradictions.rules.derivations import Derivations, Fact
@@ -18,6 +17,7 @@ from kgfed.contradictions.rules.shapes import Shape, Sketch, shape_of
 from kgfed.contradictions.tally import Block, Cases, Tally
 from kgfed.datatypes import datatype_of
 from kgfed.limits import is_overdue
+from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.progress import progress

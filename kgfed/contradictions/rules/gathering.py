@@ -12,18 +12,15 @@ from itertools import count
 from kgfed import vocabulary as v
 from kgfed.contradictions.checklist import Check, Checklist
 from kgfed.contradictions.closure import KIND
-from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.rules import records as r
-from kgfed.contradictions.rules.candidates import Question, in_groups, with_loops
 from kgfed.contradictions.rules.clashes import clashes
 from kgfed.contradictions.rules.joins import Joins
-from kgfed.contradictions.rules.literals import have_many_spellings, outside
 from kgfed.contradictions.rules.model import Model
 from kgfed.contradictions.rules.plan import Plan
 from kgfed.contradictions.rules.records import ANY, SAME, Mark, flip
+from kgfed.ontology.axioms import Phrase
 from kgfed.progress import progress
 from kgfed.sources import (
-    BATCH,
     LINKED,
     Conflict,
     Role,
@@ -32,11 +29,12 @@ from kgfed.sources import (
     report_gap,
     watching,
 )
-from kgfed.sources.sparql import SparqlSource
+from kgfed.sources.links import Question, in_groups, with_loops
+from kgfed.sources.literals import have_many_spellings, outside
 from kgfed.terms import Term, Triple, is_literal
 
-#: From so many rounds on, or so many nodes in one, reading by role may cost less than by name.
-_ROUNDS, _MANY = 5, 4 * BATCH
+#: From so many rounds on, or past so many queries in one, reading by role may cost less.
+_ROUNDS, _QUERIES = 5, 4
 
 _EXPRESSIONS: Check = (KIND, Phrase("the classes that class expressions give do not clash"))
 _EQUALITY: Check = (r.DIFFERENT, Phrase("the names that owl:sameAs joins do not clash"))
@@ -162,7 +160,7 @@ class Gathering:
             self._done |= names
 
     def _is_cheaper_by_role(self, names: int, rounds: int) -> bool:
-        if rounds < _ROUNDS and (names <= _MANY or self._source.at_hand(()) is not None):
+        if rounds < _ROUNDS and self._source.queries_for(names) <= _QUERIES:
             return False
         return self._holders <= max(2 * names, 100 * rounds**2)
 
@@ -261,8 +259,7 @@ class Gathering:
             else:
                 questions.append((family,))
         backwards = {p for q in questions for side in q for kind, p in side if kind == "object"}
-        if any(isinstance(part, SparqlSource) for part in source.parts):
-            self._whole.update(backwards if have_many_spellings(source, backwards) else ())
+        self._whole.update(backwards if have_many_spellings(source, backwards) else ())
         nodes, self._triples = in_groups(source, questions)
         several = in_groups(source, restricted)[0]
         self._nodes |= nodes | (several and several & source.in_conflict(owners))

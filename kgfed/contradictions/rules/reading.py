@@ -1,14 +1,12 @@
 """From axioms to rules."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.results import Phrase
 from kgfed.contradictions.rules import records as r
 from kgfed.contradictions.rules.records import ANY, Mark, Rule, flip, instance_of
-from kgfed.ontology.axioms import Item, Lists, once_each
+from kgfed.ontology.axioms import AxiomIndex, Item, Phrase
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple, as_integer
 
@@ -17,9 +15,9 @@ _DIFFERENT = Phrase("individuals stated to be different are not the same")
 
 def read_rules(triples: Iterable[Triple]) -> list[Rule]:
     """The rules that some triples state. Triples that are not axioms are ignored."""
-    reader = _Reader(once_each(triples))
+    reader = _Reader(triples)
     different = r.NoLoop((), (_forward(v.DIFFERENT_FROM),), (), r.DIFFERENT, _DIFFERENT)
-    return [different, *(rule for triple in reader.axioms for rule in reader.read(triple))]
+    return [different, *(rule for triple in reader.triples for rule in reader.read(triple))]
 
 
 def _forward(prop: Term) -> Role:
@@ -32,15 +30,7 @@ def _disjoint(axioms: Iterable[Triple], first: Term, second: Term) -> Rule:
     return r.Apart(tuple(dict.fromkeys(axioms)), props, (), r.DISJOINT_PROPERTIES, words)
 
 
-class _Reader:
-    def __init__(self, axioms: list[Triple]) -> None:
-        self.axioms = axioms
-        self._lists = Lists(axioms)
-        self._parts: dict[tuple[Term, Term], list[Triple]] = defaultdict(list)
-        for triple in axioms:
-            if triple[1] not in (v.SUBCLASS, v.FIRST, v.REST):
-                self._parts[triple[:2]].append(triple)
-
+class _Reader(AxiomIndex):
     def read(self, triple: Triple) -> Iterator[Rule]:
         s, p, o = triple
         if p == v.TYPE:
@@ -54,7 +44,7 @@ class _Reader:
         elif p == v.ASSERTION_PROPERTY:
             yield from self._negative(triple)
         elif p == v.ONE_OF:
-            yield from (r.Member((), (), (), Role("type", s), i) for i in self._lists.items(triple))
+            yield from (r.Member((), (), (), Role("type", s), i) for i in self.lists.items(triple))
         elif p in (v.INTERSECTION, v.HAS_KEY, v.CHAIN):
             yield from self._whole_list(triple)
 
@@ -77,37 +67,35 @@ class _Reader:
     def _group(self, triple: Triple) -> Iterator[Rule]:
         s, _, o = triple
         if o == v.ALL_DIFFERENT:
-            for members in self._parts[s, v.MEMBERS] + self._parts[s, v.DISTINCT_MEMBERS]:
-                items = self._lists.items(triple, members)
+            for members in self.parts[s, v.MEMBERS] + self.parts[s, v.DISTINCT_MEMBERS]:
+                items = self.lists.items(triple, members)
                 yield r.Distinct((), (), (), r.DIFFERENT, _DIFFERENT, items)
         elif o == v.ALL_DISJOINT_PROPERTIES:
-            for members in self._parts[s, v.MEMBERS]:
-                for a, b in combinations(self._lists.items(triple, members), 2):
+            for members in self.parts[s, v.MEMBERS]:
+                for a, b in combinations(self.lists.items(triple, members), 2):
                     yield _disjoint((*a, *b), a.term, b.term)
 
     def _values(self, on: Triple) -> Iterator[Rule]:
         s, p = on[0], _forward(on[2])
         owner = Role("type", s)
-        for some in self._parts[s, v.SOME_VALUES]:
+        for some in self.parts[s, v.SOME_VALUES]:
             yield r.Onto((on, some), (p,), (instance_of(some[2]),), owner)
-        for every in self._parts[s, v.ALL_VALUES]:
+        for every in self.parts[s, v.ALL_VALUES]:
             yield r.Onto((on, every), (flip(p),), (instance_of(s),), Role("type", every[2]))
-        for value in self._parts[s, v.HAS_VALUE]:
+        for value in self.parts[s, v.HAS_VALUE]:
             yield r.Onto((on, value), (p,), (Mark("is", value[2]),), owner)
             yield r.Gives((on, value), (), (Mark("type", s),), p, value[2])
 
     def _maxima(self, on: Triple) -> Iterator[Rule]:
         s, _, p = on
         readings: list[tuple[Triple, ...]] = [
-            (bound,)
-            for name in (v.MAX_CARDINALITY, v.CARDINALITY)
-            for bound in self._parts[s, name]
+            (bound,) for name in (v.MAX_CARDINALITY, v.CARDINALITY) for bound in self.parts[s, name]
         ]
         readings += [
             (bound, filler)
             for name in (v.MAX_QUALIFIED_CARDINALITY, v.QUALIFIED_CARDINALITY)
-            for bound in self._parts[s, name]
-            for filler in self._parts[s, v.ON_CLASS] + self._parts[s, v.ON_DATA_RANGE]
+            for bound in self.parts[s, name]
+            for filler in self.parts[s, v.ON_CLASS] + self.parts[s, v.ON_DATA_RANGE]
         ]
         for bound, *fillers in readings:
             if (most := as_integer(bound[2])) in (0, 1):
@@ -121,16 +109,16 @@ class _Reader:
     def _negative(self, triple: Triple) -> Iterator[Rule]:
         s, _, p = triple
         words = Phrase("a link of {0} is denied by a negative assertion", (p,))
-        for source in self._parts[s, v.SOURCE]:
-            for target in self._parts[s, v.TARGET] + self._parts[s, v.TARGET_VALUE]:
+        for source in self.parts[s, v.SOURCE]:
+            for target in self.parts[s, v.TARGET] + self.parts[s, v.TARGET_VALUE]:
                 marks = (Mark("is", source[2]), Mark("is", target[2]))
                 yield r.NoValue((triple, source, target), (_forward(p),), marks, r.NEGATIVE, words)
 
     def _whole_list(self, triple: Triple) -> Iterator[Rule]:
         """These rules would say too much if an item were missing, so a broken list gives none."""
         s, p, _ = triple
-        items = self._lists.items(triple)
-        if not items or triple in self._lists.broken:
+        items = self.lists.items(triple)
+        if not items or triple in self.lists.broken:
             return
         axioms, terms = _spelt_out(items), [item.term for item in items]
         props = tuple(map(_forward, terms))

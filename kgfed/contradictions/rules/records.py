@@ -9,9 +9,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from kgfed import vocabulary as v
-from kgfed.contradictions.results import Phrase, Violation
 from kgfed.datatypes import DATATYPES, LITERAL
-from kgfed.ontology.axioms import Item
+from kgfed.ontology.axioms import Item, Phrase, Violation
 from kgfed.sources import Role
 from kgfed.terms import Term, Triple
 

@@ -11,14 +11,14 @@ from kgfed.sources import Encoded, Source, in_full, report_gap
 def take_census(source: Source, request: Request) -> Census:
     """Count a graph where it is. What cannot be counted in full is left out, as a gap."""
     progress.info("counting")
-    if source.distributed:
+    if (frame := source.dataframe()) is not None:
         from kgfed.profiling.engines.spark import SparkCensus  # needs the extra
 
-        return SparkCensus(source, request)
-    if not source.remote:
+        return SparkCensus(frame, request)
+    if (server := source.largest_server()) is None:
         return LocalCensus(source.encoded(), request)
     try:
-        return RemoteCensus(source, request)
+        return RemoteCensus(source, server, request)
     except IncompleteError as error:
         reason = str(error)
     if not can_download(source.parts):

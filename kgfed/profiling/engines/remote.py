@@ -31,16 +31,15 @@ DOWNLOAD_LIMIT = 20_000_000
 
 
 def can_download(sources: Iterable[Source]) -> bool:
-    return sum(stated_size(source) for source in sources if source.remote) <= DOWNLOAD_LIMIT
+    return sum(source.download_size() for source in sources) <= DOWNLOAD_LIMIT
 
 
 class RemoteCensus(TalliedCensus):
-    def __init__(self, source: Source, request: Request) -> None:
+    def __init__(self, source: Source, home: Source, request: Request) -> None:
         self._request = request
-        remote = [part for part in source.parts if part.remote]
-        self._home = max(remote, key=stated_size) if remote[1:] else remote[0]
+        self._home = home
         others = [part for part in source.parts if part is not self._home]
-        elsewhere = sum(stated_size(part) for part in others if part.remote)
+        elsewhere = sum(part.download_size() for part in others)
         if not can_download(others) or (elsewhere and 3 * elsewhere > stated_size(self._home)):
             raise IncompleteError("no one endpoint holds most of it")
         extra = {triple for part in others for triple in in_full(part.match)}

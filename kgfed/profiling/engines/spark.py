@@ -11,18 +11,15 @@ from kgfed import vocabulary as v
 from kgfed.profiling.census import Request, Sort, datatype_of
 from kgfed.profiling.engines.spark_cliques import first_names, merge
 from kgfed.profiling.engines.tallied import Lack, Star, TalliedCensus
-from kgfed.sources import Source
-from kgfed.sources.spark import SparkSource, broadcast, collect, computed
+from kgfed.sources.spark import broadcast, collect, computed
 from kgfed.terms import Term
 
 
 class SparkCensus(TalliedCensus):
     """On the cluster a sort is a code: I or B and a hash of the types, or a literal's suffix."""
 
-    def __init__(self, source: Source, request: Request) -> None:
-        assert isinstance(source, SparkSource)
-        self._spark, self._examples = source.spark, request.examples
-        triples = source.triples
+    def __init__(self, triples: DataFrame, request: Request) -> None:
+        self._spark, self._examples = triples.sparkSession, request.examples
         if request.merge:
             triples, self.merging = merge(triples, request.examples)
         self._subjects = computed(_subjects(triples))

@@ -44,7 +44,7 @@ def _on_server(server: Source, nodes: set[Term]) -> list[float]:
     neighbours: Counter[Term | None] = Counter()
     closing = set()
     for batch in batches(nodes):
-        query = partial(Query, "stats/neighbours", batch=batch, lateral=server.lateral)
+        query = partial(Query, "stats/neighbours", batch=batch)
         neighbours.update(counts_of(server, query(["key", "n"], closing=False)))
         for node, s, o in server.select(query(["key", "s", "o"], closing=True)):
             if node == s == o:
@@ -63,7 +63,7 @@ def _with_others(server: Source, nodes: set[Term], links: set[Link]) -> list[flo
     links |= _ask(server, "links", wanted - nodes, end="s")
     beside_blanks = {node for node in nodes if any(map(is_blank, around[node]))}
     for end in "so":
-        links |= _ask(server, "blank_links", beside_blanks, end=end, lateral=server.lateral)
+        links |= _ask(server, "blank_links", beside_blanks, end=end)
     around = _neighbours(links)
     return [_coefficient(node, around) for node in sorted(nodes)]
 

@@ -35,7 +35,8 @@ def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
     if read_limit < 0:
         raise InputError("read_limit must be at least 0")
     with Notes() as notes:
-        census, shape = _remote(graph, read_limit) if graph.remote else _local(graph.encoded())
+        server = graph.largest_server()
+        census, shape = _remote(graph, server, read_limit) if server else _local(graph.encoded())
         logic = None
         if census.predicates is not None and census.classes is not None:
             with _or_gap("the expressivity"):
@@ -74,9 +75,8 @@ def _shape(graph: Encoded, nodes: Array, lone: int = 0) -> _Shape:
     return _Shape(Distribution(dict(sorted(counts.items()))), network.components() + lone)
 
 
-def _remote(graph: Source, read_limit: int) -> tuple[Census, _Shape]:
+def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Census, _Shape]:
     """The largest endpoint counts for itself; what the other sources add is read."""
-    server = max((part for part in graph.parts if part.remote), key=stated_size)
     census, shape = Census(), _Shape()
     with _or_gap("the figures"):
         extra = in_full(lambda: _beyond(server, graph, read_limit))
@@ -96,7 +96,7 @@ def _beyond(server: Source, graph: Source, read_limit: int) -> set[Triple]:
     found: set[Triple] = set()
     for part in graph.parts:
         if part is not server:
-            if part.remote and stated_size(part) > read_limit:
+            if part.download_size() > read_limit:
                 raise IncompleteError(
                     "to count shared triples once, every endpoint but the largest is read, and "
                     f"{part.describe()[0].name} has more than {read_limit:,} (--read-limit)"

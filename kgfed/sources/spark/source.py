@@ -9,7 +9,7 @@ from pyspark.sql import functions as f
 
 from kgfed.errors import IncompleteError, InputError
 from kgfed.progress import progress
-from kgfed.sources.base import DEFAULT_GRAPH, Conflict, Role, Source
+from kgfed.sources.base import DEFAULT_GRAPH, Conflict, Role, Source, Traits
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo
 from kgfed.sources.spark.parsing import statements
@@ -35,7 +35,8 @@ class SparkSource(Source):
     :param locations: files and folders, or addresses that Spark reads, such as `hdfs://…`.
     """
 
-    remote = distributed = True
+    remote = True
+    traits = Traits(roles_only=True)
 
     def __init__(
         self,
@@ -82,6 +83,9 @@ class SparkSource(Source):
         raise InputError(
             "--engine spark serves only cardinalities, profile and analyse --only disjoint-classes"
         )
+
+    def dataframe(self) -> DataFrame:
+        return self.triples
 
     def predicates(self) -> set[Term]:
         return {p for (p,) in collect(self.triples.select("p").distinct())}

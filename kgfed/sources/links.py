@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from kgfed.datatypes import identity
 from kgfed.errors import IncompleteError
-from kgfed.sources import Query, Role, Source, TableSource, batches
-from kgfed.sources.base import terms_by_kind
+from kgfed.sources.base import Role, Source
+from kgfed.sources.batching import batches
 from kgfed.sources.failures import PagingError
 from kgfed.sources.joins import join_in_client
-from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource
+from kgfed.sources.query import Query
+from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource, branches_of
+from kgfed.sources.table import TableSource
 from kgfed.terms import Term, Triple, is_literal
 
 #: Properties, each in one direction, whose links count as one.
@@ -45,7 +46,9 @@ def in_groups(source: Source, questions: Sequence[Question]) -> tuple[set[Term],
     for (part, _), waiting in asked.items():
         for pack in _packs(waiting):
             try:
-                query = Query("rules/groups", "x", branches=_branches(pack), sides=len(pack[0]) > 1)
+                query = Query(
+                    "rules/groups", "x", branches=branches_of(pack), sides=len(pack[0]) > 1
+                )
                 nodes.update(x for (x,) in part.select(query) if x)
             except IncompleteError as error:
                 nodes.update(
@@ -119,18 +122,8 @@ def _key(term: Term) -> Hashable:
 def _packs(questions: list[Question]) -> Iterator[list[Question]]:
     pack: list[Question] = []
     for question in questions:
-        if pack and len(_branches([*pack, question])) > QUERY_BRANCHES:
+        if pack and len(branches_of([*pack, question])) > QUERY_BRANCHES:
             yield pack
             pack = []
         pack.append(question)
     yield pack
-
-
-def _branches(questions: Sequence[Question]) -> list[dict[str, Any]]:
-    return [
-        {"rule": number, "side": side, "kind": kind, "batch": batch}
-        for number, question in enumerate(questions)
-        for side, family in enumerate(question)
-        for kind, terms in terms_by_kind(family).items()
-        for batch in batches(terms)
-    ]

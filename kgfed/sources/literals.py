@@ -6,53 +6,32 @@ A quick expression lets the common, correct spellings pass. The rest is judged b
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
-from kgfed.datatypes import BOUNDS, CALENDAR, DATATYPES, LANG_STRING, STRING, belongs, is_ill_typed
+from kgfed.datatypes import (
+    BOUNDS,
+    CALENDAR,
+    DATATYPES,
+    LANG_STRING,
+    STRING,
+    USUAL_SPELLINGS,
+    belongs,
+    is_ill_typed,
+)
 from kgfed.errors import IncompleteError
-from kgfed.sources import Query, Role, Row, Source, batches, report_gap
+from kgfed.sources.base import Role, Row, Source
+from kgfed.sources.batching import batches
 from kgfed.sources.failures import PagingError
+from kgfed.sources.query import Query
+from kgfed.sources.run import report_gap
 from kgfed.sources.sparql import SparqlSource, scope_branches
 from kgfed.terms import Term, Triple
 from kgfed.vocabulary import OWL, RDF, XSD
 
 #: For some datatypes, the spellings that need no closer look. The empty text lets none pass.
 Doubts = Mapping[Term, str]
-
-_DECIMAL = "-?[0-9]+([.][0-9]+)?"
-_DATE = (
-    "-?[0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)"
-    "|(0[13578]|1[02])-31)"
-)
-_TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?"
-_ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9])"
-
-
-def _integers(low: int | None, high: int | None) -> str:
-    """Numbers that have too few digits to reach a bound."""
-    options = ["0"] if (low or 0) <= 0 <= (high or 0) else []
-    for sign, bound in (("", high), ("-", low and -low)):
-        if bound is None or bound > 1:
-            options.append(sign + "[1-9][0-9]" + (f"{{0,{len(str(bound)) - 2}}}" if bound else "*"))
-    return "|".join(options)
-
-
-_WELL_TYPED: Doubts = {name: "" for name in DATATYPES if name not in (STRING, LANG_STRING)} | {
-    **{name: _integers(*bounds) for name, bounds in BOUNDS.items()},
-    XSD + "decimal": _DECIMAL,
-    XSD + "float": "-?[0-9]{1,19}([.][0-9]{1,19})?([eE][+-]?[01]?[0-9])?",
-    XSD + "double": "-?[0-9]{1,99}([.][0-9]{1,99})?([eE][+-]?[0-9]{1,2})?",
-    XSD + "boolean": "true|false|1|0",
-    XSD + "date": f"{_DATE}{_ZONE}?",
-    XSD + "dateTime": f"{_DATE}T{_TIME}{_ZONE}?",
-    XSD + "dateTimeStamp": f"{_DATE}T{_TIME}{_ZONE}",
-    XSD + "time": f"{_TIME}{_ZONE}?",
-    XSD + "gYear": f"-?[0-9]{{4}}{_ZONE}?",
-    XSD + "gYearMonth": f"-?[0-9]{{4}}-(0[1-9]|1[0-2]){_ZONE}?",
-    XSD + "anyURI": "[a-z]+:.*",
-}
 
 
 def ill_typed(
@@ -63,7 +42,7 @@ def ill_typed(
     :param limit: of more than these, a server's are only counted, which leaves a gap.
     :param scope: subjects that have none of these roles may be left out, if there are any.
     """
-    return set(_wrong(source, None, _WELL_TYPED, False, is_ill_typed, limit, scope))
+    return set(_wrong(source, None, USUAL_SPELLINGS, False, is_ill_typed, limit, scope))
 
 
 def outside(
@@ -78,7 +57,7 @@ def outside(
     if datatype in CALENDAR:
         doubts = {n: "" for n in doubts if n not in CALENDAR or _space(n) == _space(datatype)}
     elif datatype in BOUNDS:
-        doubts |= dict.fromkeys(doubts.keys() & BOUNDS, _WELL_TYPED[datatype])
+        doubts |= dict.fromkeys(doubts.keys() & BOUNDS, USUAL_SPELLINGS[datatype])
     tagged = doubts.pop(LANG_STRING, None) is not None
     wrong = _wrong(
         source, properties, doubts, tagged, lambda o: belongs(o, datatype) is False, limit, scope
@@ -99,8 +78,23 @@ def other_calendar_type(
 
 def have_many_spellings(source: Source, properties: Collection[Term]) -> bool:
     """Whether some values of the properties may be equal although a server tells them apart."""
+    if not any(isinstance(part, SparqlSource) for part in source.parts):
+        return False
     doubts = dict.fromkeys(DATATYPES.keys() - {STRING, LANG_STRING, XSD + "integer"}, "")
     return any(_wrong(source, properties, doubts, False, bool))
+
+
+def properties_with(source: Source, kind: Literal["literal", "triple"]) -> set[Term]:
+    """The properties with a literal, or with a triple term, among their values."""
+    found: set[Term] = set()
+    for part in source.parts:
+        if (graph := part.arrays()) is not None:
+            fits = graph.literal if kind == "literal" else graph.starting("<<")
+            found.update(graph.decode(np.unique(graph.p[fits[graph.o]])))
+        elif kind == "literal" or part.traits.knows_triple_terms:
+            rows = part.select(Query("shapes/value_properties", "p", sort=kind))
+            found.update(p for (p,) in rows if p)
+    return found
 
 
 def _space(datatype: Term) -> str:
