@@ -2,15 +2,14 @@
 
 import gc
 import os
-import pkgutil
 import signal
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from kgfed.cli import commands
+from kgfed.cli.command import command
+from kgfed.cli.commands import catalog, contradictions, profiling, repairs, reports, sample, shapes
 from kgfed.cli.console import say
 from kgfed.cli.stopping import handle_interrupts
 from kgfed.errors import IncompleteError, KgfedError
@@ -44,8 +43,20 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_program)
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
+    app.command()(analyse := command(contradictions.analyse, gated=True, on_spark=True))
+    app.command("analyze", hidden=True)(analyse)
+    app.command()(command(profiling.cardinalities, on_spark=True))
+    app.command()(command(reports.compare))
+    app.command()(command(contradictions.count, gated=True))
+    app.command()(command(profiling.profile, on_spark=True))
+    app.command()(command(repairs.repair))
+    app.command()(command(reports.report, gated=True))
+    app.command()(command(repairs.sameas, gated=True))
+    app.command()(command(sample.sample))
+    app.command()(command(shapes.shapes))
+    app.command()(command(profiling.stats))
+    app.command()(command(shapes.validate, gated=True))
+    app.add_typer(catalog.group, name="catalog")
     return app
 
 

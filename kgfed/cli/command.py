@@ -10,26 +10,26 @@ import typer
 
 from kgfed.cli.console import narrating, say
 from kgfed.cli.output import delivery, gating
+from kgfed.cli.paths import check_files
 from kgfed.cli.project import Config, from_project
 from kgfed.cli.sources import open_sources
-from kgfed.cli.sparing import check_files
 from kgfed.cli.stopping import expect_result, stopping
 
 if TYPE_CHECKING:
     from kgfed.sources import Result, Source
 
-#: The commands whose findings can fail a build.
-_GATED = ("analyse", "count", "report", "sameas", "validate")
-#: The commands whose counting Spark can do.
-_ON_SPARK = ("analyse", "cardinalities", "profile")
 
-
-def command(function: Callable[..., "Result"]) -> Callable[..., None]:
+def command(
+    function: Callable[..., "Result"], *, gated: bool = False, on_spark: bool = False
+) -> Callable[..., None]:
     """Turn a function that returns a result into a command that writes it and exits.
 
     A parameter `open_graph: Opener` is replaced by those of `open_sources`. The parameters of
     `delivery` and `narrating` are added, except where the function has its own of that name: a
     command whose `output` is a file that it makes has its report go to stdout.
+
+    :param gated: its findings can fail a build, so it takes the parameters of `gating`.
+    :param on_spark: Spark can do its counting.
     """
     own = dict(inspect.signature(function).parameters)
     reads = own.pop("open_graph", None) is not None
@@ -38,9 +38,9 @@ def command(function: Callable[..., "Result"]) -> Callable[..., None]:
         return {n: p for n, p in inspect.signature(group).parameters.items() if n not in own}
 
     opening = parameters(open_sources) if reads else {}
-    if function.__name__ not in _ON_SPARK:
+    if not on_spark:
         opening = {name: p for name, p in opening.items() if name not in ("engine", "master")}
-    judging = parameters(gating) if function.__name__ in _GATED else {}
+    judging = parameters(gating) if gated else {}
     timing = parameters(stopping) if reads else {}
     writing, telling = parameters(delivery), parameters(narrating)
 

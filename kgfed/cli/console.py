@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from kgfed.cli.options import flag
 from kgfed.printable import printable
 from kgfed.progress import progress, query_log, standing
 
@@ -26,7 +27,7 @@ def say(text: str) -> None:
 def narrating(
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     show_queries: Annotated[
-        bool, typer.Option("--show-queries", help="Write each query sent to stderr.")
+        bool, flag("--show-queries", "Write each query sent to stderr.")
     ] = False,
 ) -> Iterator[None]:
     """Show progress and queries on stderr for the length of a block."""

@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from kgfed.atomic import encoded, write_text
 from kgfed.cli.console import say
+from kgfed.cli.options import File, option, written
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,14 +38,13 @@ def print_result(text: str | Iterable[str]) -> None:
 
 def gating(
     baseline: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="An earlier JSON result: fail only on what is new."),
+        File, option("FILE", "An earlier JSON result: fail only on what is new.")
     ] = None,
     fail_on: Annotated[
         str | None,
-        typer.Option(
-            metavar="LEVEL",
-            help="Fail from this severity (violation, warning, info), from this many findings, "
+        option(
+            "LEVEL",
+            "Fail from this severity (violation, warning, info), from this many findings, "
             "or never.",
         ),
     ] = None,
@@ -60,16 +58,13 @@ def gating(
 def delivery(
     format: Annotated[
         str | None,
-        typer.Option(
+        option(
+            "FORMAT",
+            "text, json, html, markdown, junit or csv. By default, as -o's name suggests.",
             "--format",
-            metavar="FORMAT",
-            help="text, json, html, markdown, junit or csv. By default, as -o's name suggests.",
         ),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write here instead of to stdout."),
-    ] = None,
+    output: Annotated[File, written("FILE", "Write here instead of to stdout.")] = None,
 ) -> Callable[["Result", "Gate | None"], int]:
     """Check the options, and give the function that writes a result and returns the status."""
     from kgfed.reports.formats import check_format, suggested_format, write

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from kgfed.cli.options import File, option
 from kgfed.decoding import decoded
 from kgfed.errors import InputError
 
@@ -47,10 +48,10 @@ def _load(context: typer.Context, named: Path | None) -> Path | None:
 
 
 Config = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE",
-        help=f"A project file with sources and options. Default: {NAME}, if there is one.",
+    File,
+    option(
+        "FILE",
+        f"A project file with sources and options. Default: {NAME}, if there is one.",
         callback=_load,
         is_eager=True,
     ),

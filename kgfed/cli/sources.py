@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from kgfed.cli.options import File, Names, flag, option, repeatable
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,65 +24,41 @@ def open_sources(
             help="Endpoint URLs, RDF files, folders, Oxigraph stores or -, read as one graph.",
         ),
     ],
-    schema: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SOURCE", help="An ontology kept elsewhere. Repeatable."),
-    ] = None,
-    graph: Annotated[
-        list[str] | None,
-        typer.Option(metavar="IRI", help="Read only this named graph, or 'default'. Repeatable."),
-    ] = None,
+    schema: Annotated[Names, repeatable("SOURCE", "An ontology kept elsewhere.")] = None,
+    graph: Annotated[Names, repeatable("IRI", "Read only this named graph, or 'default'.")] = None,
     vocabulary: Annotated[
-        str | None,
-        typer.Option(metavar="NAME|FILE", help="wikidata, or your own terms for RDFS and OWL."),
+        str | None, option("NAME|FILE", "wikidata, or your own terms for RDFS and OWL.")
     ] = None,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Refuse a file with a bad line or IRI; do not warn.")
+        bool, flag("--strict", "Refuse a file with a bad line or IRI; do not warn.")
     ] = False,
-    store: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Keep the files loaded here for later runs.")
-    ] = None,
-    cache: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Keep endpoints' answers here, and resume.")
-    ] = None,
+    store: Annotated[File, option("DIR", "Keep the files loaded here for later runs.")] = None,
+    cache: Annotated[File, option("DIR", "Keep endpoints' answers here, and resume.")] = None,
     timeout: Annotated[
-        float,
-        typer.Option(metavar="SECONDS", min=0.001, help="The time allowed for one query."),
+        float, option("SECONDS", "The time allowed for one query.", min=0.001)
     ] = 120,
-    retries: Annotated[
-        int, typer.Option(metavar="N", min=0, help="Retries of a query after a passing fault.")
-    ] = 6,
+    retries: Annotated[int, option("N", "Retries of a query after a passing fault.", min=0)] = 6,
     rate: Annotated[
-        float | None,
-        typer.Option(metavar="N", help="Queries a second. Default: 5; no limit on this machine."),
+        float | None, option("N", "Queries a second. Default: 5; no limit on this machine.")
     ] = None,
     max_queries: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Send endpoints at most this many.")
+        int | None, option("N", "Send endpoints at most this many.", min=0)
     ] = None,
     contact: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", envvar="KGFED_CONTACT", help="Yours, for the User-Agent."),
+        str | None, option("ADDRESS", "Yours, for the User-Agent.", envvar="KGFED_CONTACT")
     ] = None,
     user: Annotated[
-        str | None,
-        typer.Option(metavar="NAME[:PASSWORD]", help="Or set KGFED_USER and KGFED_PASSWORD."),
+        str | None, option("NAME[:PASSWORD]", "Or set KGFED_USER and KGFED_PASSWORD.")
     ] = None,
-    digest: Annotated[
-        bool, typer.Option("--digest", help="Use Digest authentication, never Basic.")
-    ] = False,
-    token: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="A bearer token. Or set KGFED_TOKEN.")
-    ] = None,
+    digest: Annotated[bool, flag("--digest", "Use Digest authentication, never Basic.")] = False,
+    token: Annotated[str | None, option("TEXT", "A bearer token. Or set KGFED_TOKEN.")] = None,
     header: Annotated[
-        list[str] | None,
-        typer.Option(metavar="'NAME: VALUE'", help="Repeatable. Or set KGFED_HEADERS, one a line."),
+        Names, option("'NAME: VALUE'", "Repeatable. Or set KGFED_HEADERS, one a line.")
     ] = None,
     engine: Annotated[
-        str, typer.Option(metavar="NAME", help="builtin, or spark for N-Triples and N-Quads dumps.")
+        str, option("NAME", "builtin, or spark for N-Triples and N-Quads dumps.")
     ] = "builtin",
-    master: Annotated[
-        str | None, typer.Option(metavar="URL", help="The Spark master. Default: this machine.")
-    ] = None,
+    master: Annotated[str | None, option("URL", "The Spark master. Default: this machine.")] = None,
 ) -> "Source":
     from kgfed.sources import Access, open_graph
 

@@ -6,11 +6,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
-
-import typer
 
 from kgfed import limits
+from kgfed.cli.options import TimeLimit
 from kgfed.errors import IncompleteError, KgfedError
 
 #: Periods of grace after which work that has not ended is broken off.
@@ -18,11 +16,6 @@ _PATIENCE = 2
 #: Seconds that the program then gets to clean up, in case it is held in native code.
 _CLEANING = 2.0
 _INTERRUPTED = "the run was interrupted"
-
-TimeLimit = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", min=0, help="Stop after this long, and give what was found."),
-]
 
 
 class _Run:

@@ -8,8 +8,9 @@ import typer
 
 from kgfed.atomic import write_text
 from kgfed.cli.command import command
+from kgfed.cli.options import File, Names, option, written
 from kgfed.cli.output import check_writable, print_result
-from kgfed.cli.sparing import check_files
+from kgfed.cli.paths import check_files
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,16 +28,14 @@ CatalogArgument = Annotated[
     ),
 ]
 _Selection = Annotated[
-    list[str] | None,
+    Names,
     typer.Argument(
         metavar="[CATALOG] [ID...]",
         help="A path or URL (default: common shapes), and ids, their beginnings, or names.",
     ),
 ]
 _Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Paths or URLs.")]
-_Target = Annotated[
-    Path, typer.Option("--output", "-o", metavar="FILE", help="The catalogue to write.")
-]
+_Target = Annotated[Path, written("FILE", "The catalogue to write.")]
 
 
 @group.command("list")
@@ -70,13 +69,7 @@ def import_(files: _Files, output: _Target) -> "Result":
 def export(
     selection: _Selection = None,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="PATH",
-            help="A file for all the queries, or an existing folder for a file each.",
-        ),
+        File, written("PATH", "A file for all the queries, or an existing folder for a file each.")
     ] = None,
 ) -> None:
     """Write anti-patterns as plain SPARQL queries."""
@@ -124,12 +117,10 @@ def diff(
 def check(
     catalog: CatalogArgument = None,
     save_catalog: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write the catalogue with its patterns made minimal."),
+        File, option("FILE", "Write the catalogue with its patterns made minimal.")
     ] = None,
     reasoner: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="pellet or hermit, for patterns beyond OWL 2 RL."),
+        str | None, option("NAME", "pellet or hermit, for patterns beyond OWL 2 RL.")
     ] = None,
 ) -> "Result":
     """Check that each anti-pattern is a contradiction, and a minimal one."""
@@ -146,12 +137,7 @@ def check(
 @group.command()
 def site(
     catalog: CatalogArgument = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="PATH", help="An .html file, or a folder for index.html."
-        ),
-    ] = None,
+    output: Annotated[File, written("PATH", "An .html file, or a folder for index.html.")] = None,
 ) -> None:
     """Write a catalogue as one web page, with a drawing of each anti-pattern."""
     from kgfed.reports import render
@@ -186,7 +172,3 @@ def _split(selection: list[str]) -> tuple[str | None, list[str]]:
 
 def _is_file(text: str) -> bool:
     return len(text) < 250 and Path(text).exists()
-
-
-def register(app: typer.Typer) -> None:
-    app.add_typer(group, name="catalog")

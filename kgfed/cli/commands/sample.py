@@ -4,11 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 import kgfed
 from kgfed.atomic import write_text
-from kgfed.cli.command import command
+from kgfed.cli.options import File, Names, flag, option, written
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
 from kgfed.errors import InputError
@@ -17,42 +15,31 @@ if TYPE_CHECKING:
     from kgfed.sources import Result, Source
 
 
-@command
 def sample(
     open_graph: Opener,
-    size: Annotated[
-        str, typer.Option(metavar="N|N%", help="A number of triples, or a share such as 20%.")
-    ],
-    output: Annotated[
-        Path,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="The sample, in the format its name suggests."
-        ),
-    ],
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same sample.")] = 0,
+    size: Annotated[str, option("N|N%", "A number of triples, or a share such as 20%.")],
+    output: Annotated[Path, written("FILE", "The sample, in the format its name suggests.")],
+    seed: Annotated[int, option("N", "The same seed, the same sample.")] = 0,
     keep: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="WHAT[=N]",
-            help="Keep N contradictions (default 1) of each anti-pattern with this id, family or "
+        Names,
+        option(
+            "WHAT[=N]",
+            "Keep N contradictions (default 1) of each anti-pattern with this id, family or "
             "kind, in this file, or of all. Repeatable. Default: all, unless --exclusive.",
         ),
     ] = None,
     exclusive: Annotated[
-        bool, typer.Option("--exclusive", help="Leave no contradiction but those of --keep.")
+        bool, flag("--exclusive", "Leave no contradiction but those of --keep.")
     ] = False,
     manifest: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="The manifest. Default: the sample's name + .manifest.json"
-        ),
+        File, option("FILE", "The manifest. Default: the sample's name + .manifest.json")
     ] = None,
     read_limit: Annotated[
         int,
-        typer.Option(
-            metavar="TRIPLES",
+        option(
+            "TRIPLES",
+            "Of a larger endpoint, read only a neighbourhood of the contradictions kept.",
             min=1,
-            help="Of a larger endpoint, read only a neighbourhood of the contradictions kept.",
         ),
     ] = 1_000_000,
 ) -> "Result":
@@ -82,7 +69,3 @@ def _spare_sources(graph: "Source", *outputs: Path) -> None:
     for output in outputs:
         if os.path.realpath(output) in map(os.path.realpath, names):
             raise InputError(f"{output} is a source, and would be lost; choose another name")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(sample)

@@ -1,4 +1,4 @@
-"""`kgfed shapes`."""
+"""`kgfed shapes` and `kgfed validate`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kgfed.atomic import write_text
-from kgfed.cli.command import command
+from kgfed.cli.options import File, option, repeatable, written
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
 from kgfed.errors import InputError
@@ -16,39 +16,28 @@ if TYPE_CHECKING:
     from kgfed.shapes.mining import Previous
     from kgfed.sources import Result
 
+
 Bounds = StrEnum("Bounds", ["observed", "robust"])
 _NOT_TURTLE = (".nt", ".nq", ".rdf", ".owl", ".xml", ".json", ".jsonld", ".html", ".gz", ".zst")
 
 
-@command
 def shapes(
     open_graph: Opener,
     output: Annotated[
         Path,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="The Turtle file to write. If it was mined before, its edits are kept.",
-        ),
+        written("FILE", "The Turtle file to write. If it was mined before, its edits are kept."),
     ],
-    previous: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Keep the edits of this shapes file instead."),
-    ] = None,
+    previous: Annotated[File, option("FILE", "Keep the edits of this shapes file instead.")] = None,
     bounds: Annotated[
         Bounds | None,
         typer.Option(help="Counts as observed (the default), or without their outliers."),
     ] = None,
     min_support: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, help="Leave out what fewer than N instances have."),
+        int | None, option("N", "Leave out what fewer than N instances have.", min=1)
     ] = None,
     ratio: Annotated[
         float | None,
-        typer.Option(
-            metavar="R", min=1, help="Only warn where a maximum is over R times the average (2)."
-        ),
+        option("R", "Only warn where a maximum is over R times the average (2).", min=1),
     ] = None,
 ) -> "Result":
     """Mine SHACL shapes from a graph, keeping what a person has decided in an earlier file."""
@@ -89,5 +78,18 @@ def _held_in(output: Path) -> "Previous | None":
     return held
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(shapes)
+Level = StrEnum("Level", ["info", "warning", "violation"])
+
+
+def validate(
+    open_graph: Opener,
+    shapes: Annotated[list[Path], repeatable("FILE", "A file of SHACL shapes.")],
+    severity: Annotated[
+        Level, typer.Option(case_sensitive=False, help="Leave out results that are less severe.")
+    ] = Level.info,
+) -> "Result":
+    """Check a graph against SHACL shapes. --format shacl writes a standard report."""
+    from kgfed.shapes import validation
+
+    read = validation.read_shapes(shapes)
+    return validation.validate(open_graph(), read, severity=severity.value)
