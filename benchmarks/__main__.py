@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import ROOT, Bench, UnavailableError, WrongError
-from kgfed.atomic import write_text
+from kgfed.disk import write_text
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from kgfed import vocabulary as v
-from kgfed.terms import Term, Triple, literal, n3
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, literal, n3
 
 YAGO = "http://dbpedia.org/class/yago/Class"
 PAGE_LINK = "http://dbpedia.org/ontology/wikiPageWikiLink"

@@ -12,8 +12,8 @@ import kgfed
 from benchmarks import bulk
 from benchmarks.analyse import analysed
 from benchmarks.harness import COSTS, ROOT, TRAFFIC, Bench, Measure, Table, expect
-from kgfed.terms import is_iri
-from kgfed.vocabulary import TYPE
+from kgfed.rdf.terms import is_iri
+from kgfed.rdf.vocabulary import TYPE
 
 ENGINES = ("Virtuoso", "Oxigraph")
 _COLUMNS = ["Time", "Queries", "Received", "Sent"]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.generator import ONTOLOGY, RESOURCE, generate, line
 from benchmarks.harness import COSTS, Bench, Table, expect
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
 
 A, B, LINK = ONTOLOGY + "A", ONTOLOGY + "B", ONTOLOGY + "link"
 

@@ -11,7 +11,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
 
 ONTOLOGY = "http://example.org/ontology/"
 RESOURCE = "http://example.org/resource/"

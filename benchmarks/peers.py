@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.analyse import analysed
 from benchmarks.generator import ONTOLOGY, line
 from benchmarks.harness import COSTS, Bench, Measure, Table, UnavailableError, expect
-from kgfed.vocabulary import OWL, TYPE
+from kgfed.rdf.vocabulary import OWL, TYPE
 
 #: Counts the solutions of each query in a file, on a store in memory, and prints a line for each.
 _ONE_BY_ONE = """

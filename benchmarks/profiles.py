@@ -5,13 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.extremes import CASES
-from benchmarks.harness import (
-    COSTS,
-    Bench,
-    Measure,
-    Table,
-    expect,
-)
+from benchmarks.harness import COSTS, Bench, Measure, Table, expect
 
 COMMANDS = {"cardinalities": "bounds", "profile": "patterns"}
 

@@ -7,10 +7,10 @@ from statistics import fmean
 
 import kgfed
 from benchmarks.harness import COSTS, Bench, Table, expect
-from kgfed.profiling.statistics import stats
-from kgfed.sampling import sample
+from kgfed.profiling.stats.summary import stats
+from kgfed.rdf.terms import Term, Triple, is_literal
+from kgfed.sampling.sampler import sample
 from kgfed.sources import TableSource
-from kgfed.terms import Term, Triple, is_literal
 
 GRAPHS = {
     "DBpedia50": ["dbpedia/dbpedia50.nt.gz", "dbpedia/dbpedia_2016-10.owl.gz"],

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import kgfed
 from benchmarks.harness import COSTS, TRAFFIC, Bench, Table, UnavailableError, expect
-from kgfed.terms import ntriples
+from kgfed.rdf.terms import ntriples
 
 _SHEXER = """
 import sys

@@ -12,21 +12,22 @@ from kgfed.version import __version__
 
 if TYPE_CHECKING:
     from kgfed.contradictions.analysis import analyse
-    from kgfed.contradictions.checking import check_catalog
-    from kgfed.contradictions.counting import count
-    from kgfed.contradictions.repair import repair
+    from kgfed.contradictions.catalog_check import check_catalog
+    from kgfed.contradictions.count.counter import count
     from kgfed.identity.analysis import sameas
     from kgfed.overview import report
     from kgfed.patterns import read_catalog, write_catalog
-    from kgfed.patterns.sharing import diff_catalogs, merge_catalogs
-    from kgfed.profiling.bounds import cardinalities
-    from kgfed.profiling.statistics import stats
-    from kgfed.profiling.summary import profile
+    from kgfed.patterns.catalog import diff_catalogs, merge_catalogs
+    from kgfed.profiling.cardinalities import cardinalities
+    from kgfed.profiling.profile import profile
+    from kgfed.profiling.stats.summary import stats
+    from kgfed.repairs.planner import repair
     from kgfed.reports import render
     from kgfed.reports.comparison import compare
-    from kgfed.sampling import SizeError, sample
-    from kgfed.shapes.mining import mine_shapes
-    from kgfed.shapes.validation import validate
+    from kgfed.sampling.results import SizeError
+    from kgfed.sampling.sampler import sample
+    from kgfed.shapes.mine.miner import mine_shapes
+    from kgfed.shapes.validate.validator import validate
     from kgfed.sources import Access, Credentials, open_graph
 
 __all__ = [
@@ -63,25 +64,25 @@ __all__ = [
 _MODULES = {
     "Access": "sources",
     "Credentials": "sources",
-    "SizeError": "sampling",
+    "SizeError": "sampling.results",
     "analyse": "contradictions.analysis",
-    "cardinalities": "profiling.bounds",
-    "check_catalog": "contradictions.checking",
+    "cardinalities": "profiling.cardinalities",
+    "check_catalog": "contradictions.catalog_check",
     "compare": "reports.comparison",
-    "count": "contradictions.counting",
-    "diff_catalogs": "patterns.sharing",
-    "merge_catalogs": "patterns.sharing",
-    "mine_shapes": "shapes.mining",
+    "count": "contradictions.count.counter",
+    "diff_catalogs": "patterns.catalog",
+    "merge_catalogs": "patterns.catalog",
+    "mine_shapes": "shapes.mine.miner",
     "open_graph": "sources",
-    "profile": "profiling.summary",
+    "profile": "profiling.profile",
     "read_catalog": "patterns",
     "render": "reports",
-    "repair": "contradictions.repair",
+    "repair": "repairs.planner",
     "report": "overview",
     "sameas": "identity.analysis",
-    "sample": "sampling",
-    "stats": "profiling.statistics",
-    "validate": "shapes.validation",
+    "sample": "sampling.sampler",
+    "stats": "profiling.stats.summary",
+    "validate": "shapes.validate.validator",
     "write_catalog": "patterns",
 }
 

@@ -7,9 +7,9 @@ from kgfed.contradictions.analysis import analyse
 from kgfed.errors import IncompleteError, InputError, KgfedError
 from kgfed.identity.analysis import sameas
 from kgfed.limits import stop_reason
-from kgfed.profiling.bounds import cardinalities
-from kgfed.profiling.statistics import stats
-from kgfed.profiling.summary import profile
+from kgfed.profiling.cardinalities import cardinalities
+from kgfed.profiling.profile import profile
+from kgfed.profiling.stats.summary import stats
 from kgfed.progress import progress
 from kgfed.sources import Notes, Result, Source
 

@@ -3,7 +3,7 @@
 import random
 from itertools import combinations
 
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
 from tests.support import EX
 
 

@@ -6,7 +6,7 @@ Nothing here comes from kgfed's own reasoning.
 import random
 from itertools import combinations, count, product
 
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
 from tests.support import EX
 
 INTEGER, NATURAL, STRING = (v.XSD + name for name in ("integer", "nonNegativeInteger", "string"))

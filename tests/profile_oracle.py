@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 import networkx as nx
 import numpy as np
 
-from kgfed import vocabulary as v
-from kgfed.terms import is_literal, literal, literal_parts, ntriples
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import is_literal, literal, literal_parts, ntriples
 from tests.support import EX
 
 LITERAL = v.RDFS + "Literal"

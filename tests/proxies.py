@@ -17,7 +17,7 @@ from urllib.parse import parse_qs
 import pyoxigraph as ox
 import requests
 
-from kgfed.vocabulary import XSD
+from kgfed.rdf.vocabulary import XSD
 from tests.support import load
 
 

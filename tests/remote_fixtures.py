@@ -2,7 +2,7 @@
 
 import pytest
 
-from kgfed.sources import client
+from kgfed.sources.endpoint import client
 from tests.proxies import Proxy
 
 

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
-from kgfed.shapes.document import ShapesGraph
-from kgfed.shapes.model import SH
-from kgfed.terms import is_blank, literal, ntriples
+from kgfed.rdf.terms import is_blank, literal, ntriples
+from kgfed.shapes.graph import ShapesGraph
+from kgfed.shapes.validate.model import SH
 from tests.servers import need
 from tests.support import EX, PROLOGUE, triples_of
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pyoxigraph as ox
 
+from kgfed.rdf.vocabulary import PREFIXES
 from kgfed.sources import TableSource
-from kgfed.sources.store import from_oxigraph
-from kgfed.vocabulary import PREFIXES
+from kgfed.sources.memory.store import from_oxigraph
 
 ROOT = Path(__file__).resolve().parent.parent
 EX = "http://example.org/"

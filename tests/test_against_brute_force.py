@@ -5,9 +5,9 @@ import os
 import pytest
 
 import kgfed
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import ntriples
 from kgfed.sources import TableSource
-from kgfed.terms import ntriples
 from tests.brute_force import clashing, justifications, random_graph
 from tests.support import supports
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 from kgfed import InputError, cardinalities, open_graph, render
-from kgfed import vocabulary as v
 from kgfed.profiling.arrays import column
-from kgfed.profiling.outliers import Histograms, Rule
+from kgfed.profiling.histograms import Histograms, Rule
+from kgfed.rdf import vocabulary as v
 from kgfed.sources import TableSource
 from tests.support import EX, graph_of, run, run_json, write_turtle
 

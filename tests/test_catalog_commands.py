@@ -9,10 +9,10 @@ import pyoxigraph as ox
 import pytest
 
 import kgfed
-from kgfed.contradictions.checking import check_catalog
+from kgfed.contradictions.catalog_check import check_catalog
 from kgfed.patterns import default_catalog
-from kgfed.patterns.export import exported
-from kgfed.patterns.sharing import merge_catalogs
+from kgfed.patterns.catalog import merge_catalogs
+from kgfed.patterns.meaning import exported
 from tests.support import ROOT, load, run, run_json
 
 CIRCLE = "?x a ?a, ?b . ?a owl:disjointWith ?b"

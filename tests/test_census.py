@@ -7,16 +7,16 @@ from collections import Counter, defaultdict
 import pytest
 
 from kgfed import open_graph, render
-from kgfed import vocabulary as v
 from kgfed.errors import IncompleteError
-from kgfed.profiling.bounds import cardinalities
-from kgfed.profiling.summary import profile
+from kgfed.profiling.cardinalities import cardinalities
+from kgfed.profiling.profile import profile
 from kgfed.profiling.usage import ClassCounts
-from kgfed.reports.presenting import data as data_of
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import is_literal, literal_parts, ntriples
+from kgfed.reports.result import data as data_of
 from kgfed.sources import Notes, TableSource
-from kgfed.sources.endpoint import EndpointSource
+from kgfed.sources.endpoint.source import EndpointSource
 from kgfed.sources.federation import federate
-from kgfed.terms import is_literal, literal_parts, ntriples
 from tests import profile_oracle as oracle
 from tests.support import EX, graph_of
 
@@ -58,7 +58,7 @@ def queries(caplog):
 
 @pytest.fixture
 def no_download(monkeypatch):
-    monkeypatch.setattr("kgfed.profiling.engines.can_download", lambda _: False)
+    monkeypatch.setattr("kgfed.profiling.aggregate.engine.can_download", lambda _: False)
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -76,8 +76,8 @@ def test_bounds_follow_the_definition(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_patterns_follow_the_definition(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr("kgfed.profiling.mining.SLICE", 3)
-        monkeypatch.setattr("kgfed.profiling.mining._CELLS", 30)
+        monkeypatch.setattr("kgfed.profiling.patterns.SLICE", 3)
+        monkeypatch.setattr("kgfed.profiling.patterns._CELLS", 30)
     triples, schema = oracle.random_graph(seed)
     result = profile(federate([TableSource.of(triples)], [TableSource.of(schema)]))
     above = oracle.superclasses(schema)
@@ -226,7 +226,7 @@ def test_no_figure_comes_from_a_partial_download(oxigraph, monkeypatch):
 
 
 def test_a_graph_that_aggregates_badly_is_downloaded(oxigraph, monkeypatch, queries):
-    monkeypatch.setattr("kgfed.profiling.engines.server.MANY_ROWS", 10)
+    monkeypatch.setattr("kgfed.profiling.aggregate.queries.MANY_ROWS", 10)
     data, _ = oracle.random_graph(8)
     with open_graph(oxigraph.url, graphs=oxigraph.load(ntriples(data))) as graph:
         assert figures(profile(graph)) == figures(profile(TableSource.of(data)))

@@ -7,10 +7,10 @@ import pytest
 
 import kgfed
 from kgfed.patterns import AntiPattern, Catalog, Entry
-from kgfed.patterns.export import as_query
+from kgfed.patterns.meaning import as_query
 from kgfed.patterns.syntax import parse_bgp
+from kgfed.rdf.terms import ntriples
 from kgfed.sources import TableSource
-from kgfed.terms import ntriples
 from tests.brute_force import random_graph
 from tests.support import graph_of, run_json, supports
 

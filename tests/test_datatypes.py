@@ -2,12 +2,12 @@
 
 import pytest
 
-from kgfed.datatypes import belongs, differ, identity, is_ill_typed
 from kgfed.patterns import Condition
 from kgfed.patterns.conditions import TESTS
 from kgfed.patterns.syntax import parse_bgp
-from kgfed.terms import literal, n3
-from kgfed.vocabulary import XSD
+from kgfed.rdf.datatypes import belongs, differ, identity, is_ill_typed
+from kgfed.rdf.terms import literal, n3
+from kgfed.rdf.vocabulary import XSD
 
 
 def typed(text):

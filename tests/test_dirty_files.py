@@ -8,7 +8,7 @@ import pyoxigraph as ox
 import pytest
 
 from kgfed.errors import InputError
-from kgfed.sources.store import from_oxigraph
+from kgfed.sources.memory.store import from_oxigraph
 from tests.saving import COMPRESSORS, read, tarred, zipped
 from tests.support import run, run_json
 
@@ -184,6 +184,6 @@ def _gzipped(content, times):
 @pytest.mark.parametrize("cause", EXCESSES)
 def test_limits(tmp_path, monkeypatch, cause):
     if cause == "times its size":
-        monkeypatch.setattr("kgfed.sources.files.unpacking._FREE_BYTES", 0)
+        monkeypatch.setattr("kgfed.sources.files.archives._FREE_BYTES", 0)
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "g", EXCESSES[cause]())

@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 
 import kgfed
-from kgfed.sources import Access, Notes, Query, transport
+from kgfed.sources import Access, Notes, Query
+from kgfed.sources.endpoint import transport
 from tests.proxies import FAULTS, Reply, capped, embedded, faulty, qlever, relabelling, shuffled
 from tests.remote import DATA, SCHEMA, analyse, numbers, truth
 from tests.support import EX, graph_of, run, run_json, triples_of
@@ -80,7 +81,7 @@ def test_a_missing_count_is_no_zero(serve):
 
 
 def test_a_slow_empty_answer_is_confirmed(serve, monkeypatch):
-    monkeypatch.setattr("kgfed.sources.reader.QUICK", 0)
+    monkeypatch.setattr("kgfed.sources.endpoint.reader.QUICK", 0)
     healthy = embedded(DATA)
     graph = after_opening(serve(healthy), capped(healthy, 0))
     with pytest.raises(kgfed.IncompleteError):
@@ -88,7 +89,7 @@ def test_a_slow_empty_answer_is_confirmed(serve, monkeypatch):
 
 
 def test_a_slow_zero_from_graphdb_is_confirmed(serve, monkeypatch):
-    monkeypatch.setattr("kgfed.sources.reader.QUICK", 0)
+    monkeypatch.setattr("kgfed.sources.endpoint.reader.QUICK", 0)
     full, empty = embedded(DATA), embedded()
 
     def backend(request):
@@ -250,7 +251,7 @@ def test_a_blank_node_is_described_by_its_triples(serve):
 
 
 def test_blank_nodes_are_not_all_fetched_for_the_sake_of_a_description(serve, monkeypatch):
-    monkeypatch.setattr("kgfed.sources.endpoint.MAX_BLANK_TRIPLES", 100)
+    monkeypatch.setattr("kgfed.sources.endpoint.source.MAX_BLANK_TRIPLES", 100)
     proxy = serve(embedded(SCHEMA, DATA, "[] :name 1 . " * 1000))
     assert numbers(analyse(proxy.url)) == truth() and proxy.rows_sent < 1000
 

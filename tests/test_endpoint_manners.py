@@ -11,9 +11,10 @@ import pytest
 from SPARQLWrapper import SPARQLWrapper
 
 import kgfed
-from kgfed.sources import Access, Credentials, cache, remote
-from kgfed.sources.address import SERVICES, address_of
-from kgfed.sources.client import Budget, Client
+from kgfed.sources import Access, Credentials
+from kgfed.sources.endpoint import cache, source
+from kgfed.sources.endpoint.access import SERVICES, address_of
+from kgfed.sources.endpoint.client import Budget, Client
 from tests.proxies import FAULTS, Reply, capped, embedded
 from tests.remote import DATA, SCHEMA, analyse, numbers, truth
 from tests.support import ROOT, run, write_turtle
@@ -92,7 +93,7 @@ def test_a_long_retry_after_ends_the_visit(serve, healthy):
 
 
 def test_retries_are_bounded_and_back_off(serve, waits, monkeypatch):
-    monkeypatch.setattr("kgfed.sources.client.FIRST_WAIT", 3)
+    monkeypatch.setattr("kgfed.sources.endpoint.client.FIRST_WAIT", 3)
     proxy = serve(lambda _: Reply(b"", 503))
     with pytest.raises(kgfed.SourceError, match="503"):
         kgfed.open_graph(proxy.url, access=Access(retries=3))
@@ -236,7 +237,7 @@ def offline(monkeypatch):
     def refuse(address, *_, **__):
         raise OpenedError(address)
 
-    monkeypatch.setattr(remote, "EndpointSource", refuse)
+    monkeypatch.setattr(source, "EndpointSource", refuse)
 
 
 @pytest.mark.parametrize("name", SERVICES)

@@ -12,9 +12,9 @@ from collections import Counter
 import pytest
 
 import kgfed
+from kgfed.rdf.terms import literal, literal_parts, ntriples
+from kgfed.rdf.vocabulary import TYPE, XSD
 from kgfed.sources import Origin, Query, Role
-from kgfed.terms import literal, literal_parts, ntriples
-from kgfed.vocabulary import TYPE, XSD
 from tests.proxies import Reply, capped, embedded, faulty, forward, qlever
 from tests.remote import DATA, SCHEMA, analyse, numbers, truth
 from tests.servers import Oxigraph, Virtuoso
@@ -98,14 +98,14 @@ def test_paging_past_the_limit_on_sorted_rows(virtuoso, monkeypatch):
     name = virtuoso.load(ntriples((node, TYPE, role.term) for node in nodes))
     with kgfed.open_graph(virtuoso.url, graphs=name) as graph:
         assert graph.holders([role]) == nodes
-        monkeypatch.setattr("kgfed.sources.paging.can_be_named", lambda _: False)
+        monkeypatch.setattr("kgfed.sources.endpoint.reader.can_be_named", lambda _: False)
         assert graph.holders([role]) == nodes
 
 
 @pytest.mark.parametrize("by_hash", [False, True])
 def test_paging_a_grouped_query(capped_virtuoso, monkeypatch, by_hash):
     if by_hash:
-        monkeypatch.setattr("kgfed.sources.paging.can_be_named", lambda _: False)
+        monkeypatch.setattr("kgfed.sources.endpoint.reader.can_be_named", lambda _: False)
     text = "".join(f":é{n} a :C{n % 250} . [] a :C{n % 7} . " for n in range(600))
     sides = [{"side": n, "kind": "type", "batch": {"terms": [f"{EX}C{n}"]}} for n in range(120)]
     with kgfed.open_graph(capped_virtuoso.url, graphs=capped_virtuoso.load(text)) as graph:

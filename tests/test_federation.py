@@ -6,9 +6,9 @@ from itertools import combinations
 import pytest
 
 import kgfed
+from kgfed.rdf.terms import ntriples
+from kgfed.rdf.vocabulary import SAME_AS, TYPE
 from kgfed.sources import Role, TableSource, joins
-from kgfed.terms import ntriples
-from kgfed.vocabulary import SAME_AS, TYPE
 from tests.proxies import embedded
 from tests.remote import DATA, SCHEMA, analyse, numbers, truth
 from tests.servers import free_port

@@ -7,8 +7,7 @@ import pytest
 import kgfed
 from kgfed import overview
 from kgfed.reports.document import Code, Document, Drawing, Section, Table
-from kgfed.reports.html import as_html
-from kgfed.reports.html.page import UNPACKED
+from kgfed.reports.html.page import UNPACKED, as_html
 from tests.browser import OVERLAPS, chromium, viewing
 from tests.support import graph_of, run
 

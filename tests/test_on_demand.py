@@ -8,11 +8,12 @@ import pytest
 
 import kgfed
 from benchmarks import bulk
-from kgfed import vocabulary as v
-from kgfed.contradictions import class_search, scope
+from kgfed.contradictions import scope
+from kgfed.contradictions.disjointness import search
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import is_iri, ntriples
 from kgfed.sources import TableSource
 from kgfed.sources.federation import federate
-from kgfed.terms import is_iri, ntriples
 from tests.naive_rl import random_graph
 from tests.proxies import embedded
 from tests.remote import DATA, SCHEMA
@@ -65,7 +66,7 @@ def graphs(seeds):
 
 @pytest.mark.parametrize("large", [1, 3, 5000])
 def test_axioms_on_demand_give_the_answer_of_the_file(monkeypatch, large):
-    monkeypatch.setattr(class_search, "LARGE", large)
+    monkeypatch.setattr(search, "LARGE", large)
     for seed, triples, expected in graphs(SEEDS):
         result = kgfed.analyse(Reluctant.of(triples), path_limit=100)
         assert result.complete and not result.unchecked, seed
@@ -74,7 +75,7 @@ def test_axioms_on_demand_give_the_answer_of_the_file(monkeypatch, large):
 
 @pytest.mark.parametrize("large", [2, 5000])
 def test_a_federation_gives_the_answer_of_the_file(monkeypatch, large):
-    monkeypatch.setattr(class_search, "LARGE", large)
+    monkeypatch.setattr(search, "LARGE", large)
     for seed, triples, expected in graphs(SEEDS):
         chance = random.Random(seed)
         hands = [[], [], []]
@@ -88,7 +89,7 @@ def test_a_federation_gives_the_answer_of_the_file(monkeypatch, large):
 
 @pytest.mark.parametrize("large", [3, 5000])
 def test_hidden_clashes_on_servers(server, monkeypatch, large):
-    monkeypatch.setattr(class_search, "LARGE", large)
+    monkeypatch.setattr(search, "LARGE", large)
     triples = [
         tuple(term.replace(EX, f"{EX}{seed}/") for term in triple)
         for seed in range(8)
@@ -165,7 +166,7 @@ def test_schema_only(serve, tmp_path):
 
 @pytest.mark.parametrize("aliases", ["", ":a0 owl:sameAs :a1, :c . :c a :C . :a5 owl:sameAs :z ."])
 def test_a_cause_with_too_many_entities_is_counted(server, monkeypatch, aliases):
-    monkeypatch.setattr(class_search, "EXAMPLES", 5)
+    monkeypatch.setattr(search, "EXAMPLES", 5)
     text = ":A owl:disjointWith :B, :C . :D owl:disjointWith :E . :d a :D, :E, :A, :B ." + aliases
     text += "".join(f":a{n} a :A, :B . :a{n + 40} a :A, :C . " for n in range(60))
     whole = kgfed.analyse(graph_of(text))
@@ -193,7 +194,7 @@ def test_other_kinds_stop_at_the_limit_too(serve, axiom, values):
 
 
 def test_a_graph_in_the_form_of_wikidata(server, tmp_path, monkeypatch):
-    monkeypatch.setattr(class_search, "LARGE", 300)
+    monkeypatch.setattr(search, "LARGE", 300)
     made = bulk.wikidata(tmp_path / "wikidata.nt", classes=10_000, instances=10_000)
     with kgfed.open_graph(
         server.url, graphs=server.load(made.path), vocabulary="wikidata"
@@ -243,8 +244,8 @@ def in_bulk(oxigraph):
 def test_cost_does_not_follow_harmless_bulk(oxigraph, in_bulk, monkeypatch, tmp_path, command):
     monkeypatch.chdir(tmp_path)
     write_turtle(tmp_path / "shapes.ttl", SHAPES)
-    monkeypatch.setattr("kgfed.profiling.engines.remote_cliques.MANY_LINKS", 1000)
-    monkeypatch.setattr("kgfed.profiling.statistics.census.LISTED", 500)
+    monkeypatch.setattr("kgfed.profiling.aggregate.cliques.MANY_LINKS", 1000)
+    monkeypatch.setattr("kgfed.profiling.aggregate.totals.LISTED", 500)
     costs = []
     for name in in_bulk:
         with kgfed.open_graph(oxigraph.url, graphs=name) as graph:
@@ -258,7 +259,7 @@ def test_cost_does_not_follow_harmless_bulk(oxigraph, in_bulk, monkeypatch, tmp_
 
 def test_counts_in_bulk_are_those_of_the_file(server, monkeypatch):
     """Cliques and classes that are not read are counted by the server."""
-    monkeypatch.setattr("kgfed.profiling.statistics.census.LISTED", 20)
+    monkeypatch.setattr("kgfed.profiling.aggregate.totals.LISTED", 20)
     dogs = [f"{EX}dog{n}" for n in range(30)]
     core = "".join(f"<{dog}> a :Dog ; :likes :a, :b . " for dog in dogs)
     core += ":dog1 owl:sameAs :rex . :rex :likes :c, :d . :c owl:sameAs :e . :d owl:sameAs :e ."
@@ -268,7 +269,7 @@ def test_counts_in_bulk_are_those_of_the_file(server, monkeypatch):
     with kgfed.open_graph(server.url, graphs=server.load(*inputs)) as graph:
         counted, expected = (kgfed.cardinalities(g, EX + "Dog") for g in (graph, local))
         assert (counted.bounds, counted.merging) == (expected.bounds, expected.merging)
-        monkeypatch.setattr("kgfed.profiling.engines.remote_cliques.MANY_LINKS", 10)
+        monkeypatch.setattr("kgfed.profiling.aggregate.cliques.MANY_LINKS", 10)
         counted = kgfed.cardinalities(graph, EX + "Dog")
         assert counted.bounds == expected.bounds and not counted.merging.whole
         some, every = kgfed.stats(graph, read_limit=0), kgfed.stats(local)

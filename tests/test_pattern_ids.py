@@ -6,9 +6,9 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from kgfed import vocabulary as v
 from kgfed.patterns import AntiPattern
 from kgfed.patterns.syntax import parse_bgp
+from kgfed.rdf import vocabulary as v
 
 PREDICATES = [v.TYPE, v.SUBCLASS, v.DISJOINT, v.EQUIVALENT_CLASS, "?v0", "?v1"]
 

@@ -4,10 +4,10 @@ import pyoxigraph as ox
 import pytest
 
 from kgfed import InputError, open_graph, profile, render
-from kgfed import vocabulary as v
-from kgfed.profiling.hubs import Hub
-from kgfed.profiling.types import LITERAL
-from kgfed.reports.presenting import data as data_of
+from kgfed.profiling.anomalies import Hub
+from kgfed.profiling.minimal_types import LITERAL
+from kgfed.rdf import vocabulary as v
+from kgfed.reports.result import data as data_of
 from kgfed.sources import TableSource
 from kgfed.sources.federation import federate
 from tests import profile_oracle as oracle

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 import kgfed
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
 from tests.support import run, run_json, supports, triples_of
 
 ONLY = "disjoint-classes"

@@ -13,14 +13,14 @@ import psutil
 import pytest
 
 import kgfed
-from kgfed.contradictions.checking import check_catalog
+from kgfed.contradictions.catalog_check import check_catalog
 from kgfed.contradictions.reasoner import pipeline, process
+from kgfed.contradictions.reasoner.axioms import Sorting
 from kgfed.contradictions.reasoner.modules import Modules
-from kgfed.contradictions.reasoner.sorting import Sorting
 from kgfed.contradictions.reasoner.subgraphs import split
 from kgfed.contradictions.reasoner.translation import Translator
+from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources import TableSource
-from kgfed.vocabulary import TYPE
 from tests.servers import need
 from tests.support import EX, ROOT, graph_of, run, run_json, supports, triples_of, write_turtle
 

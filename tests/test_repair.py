@@ -10,8 +10,9 @@ import requests
 
 import kgfed
 from kgfed import InputError, open_graph, render
-from kgfed import vocabulary as v
-from kgfed.contradictions.repair import planning, repair
+from kgfed.rdf import vocabulary as v
+from kgfed.repairs import planner
+from kgfed.repairs.planner import repair
 from kgfed.solving import is_available
 from kgfed.sources import TableSource
 from tests import naive_rl
@@ -144,7 +145,7 @@ def test_axioms_are_ranked_by_the_entities_that_they_alone_clear():
 
 
 def test_justifications_beyond_the_path_limit_are_found_later(monkeypatch):
-    monkeypatch.setattr(planning, "PATH_LIMIT", 1)
+    monkeypatch.setattr(planner, "PATH_LIMIT", 1)
     ways = "".join(f":A rdfs:subClassOf :M{n} . :M{n} rdfs:subClassOf :B ." for n in range(4))
     graph = graph_of(ways + ":x a :A , :C . :B owl:disjointWith :C .")
     result = repair(graph, protect=["data", v.DISJOINT])

@@ -6,9 +6,9 @@ import owlrl
 import rdflib
 
 import kgfed
-from kgfed import vocabulary as v
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import is_literal, ntriples
 from kgfed.sources import TableSource
-from kgfed.terms import is_literal, ntriples
 from tests.brute_force import justifications
 from tests.naive_rl import VALUES, clashing, is_individual, random_graph
 from tests.support import supports

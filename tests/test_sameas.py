@@ -9,13 +9,14 @@ import pyoxigraph as ox
 import pytest
 
 from kgfed import InputError, open_graph, render
-from kgfed.identity import iris, names
+from kgfed.identity import iris
+from kgfed.identity import iris as names
 from kgfed.identity.analysis import sameas
 from kgfed.identity.settings import read_weights
+from kgfed.rdf.vocabulary import SAME_AS
 from kgfed.reports.document import Drawing, walk
-from kgfed.reports.presenting import document
+from kgfed.reports.result import document
 from kgfed.sources import TableSource
-from kgfed.vocabulary import SAME_AS
 from tests.support import EX, ROOT, graph_of, load, run, run_json, write_turtle
 
 FILMS = ROOT / "examples" / "films.ttl"

@@ -8,10 +8,10 @@ import pytest
 from rapidfuzz.distance import Levenshtein
 
 from kgfed.identity.analysis import sameas
+from kgfed.rdf.terms import literal
+from kgfed.rdf.vocabulary import DIFFERENT_FROM, LABEL, SAME_AS
 from kgfed.solving import Program, is_available
 from kgfed.sources import TableSource
-from kgfed.terms import literal
-from kgfed.vocabulary import DIFFERENT_FROM, LABEL, SAME_AS
 from tests.servers import need
 
 SEEDS = {"highs": range(60), "glpk": range(25), "cbc": range(25)}

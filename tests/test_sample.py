@@ -9,10 +9,12 @@ import rdflib
 import rdflib.compare
 
 import kgfed
-from kgfed.profiling.statistics import stats
-from kgfed.sampling import SizeError, exclusion, sample
+from kgfed.profiling.stats.summary import stats
+from kgfed.rdf.terms import ntriples
+from kgfed.sampling import protection
+from kgfed.sampling.results import SizeError
+from kgfed.sampling.sampler import sample
 from kgfed.sources import TableSource
-from kgfed.terms import ntriples
 from tests.support import EX, ROOT, graph_of, run, run_json, supports, triples_of, write_turtle
 from tests.test_sample_properties import draw, pieces, splits_nothing
 
@@ -213,7 +215,7 @@ def test_an_invalid_iri_survives_in_turtle(tmp_path):
 
 
 def test_a_hub_with_too_many_justifications_to_list(monkeypatch):
-    monkeypatch.setattr(exclusion, "_LISTED", 50)
+    monkeypatch.setattr(protection, "_LISTED", 50)
     links = " ".join(f":hub :p :o{n} . :s{n} :q :hub ." for n in range(50))
     graph = graph_of(":p rdfs:domain :A . :q rdfs:range :B . :A owl:disjointWith :B .", links)
     result = sample(graph, "95%", exclusive=True)

@@ -7,10 +7,11 @@ import networkx as nx
 import pytest
 
 import kgfed
-from kgfed import vocabulary as v
-from kgfed.sampling import SizeError, sample
+from kgfed.rdf import vocabulary as v
 from kgfed.sampling.deletion import delete
 from kgfed.sampling.pool import Pool
+from kgfed.sampling.results import SizeError
+from kgfed.sampling.sampler import sample
 from kgfed.sources import Encoded, TableSource
 from tests.support import EX, supports
 

@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import kgfed
-from kgfed.shapes.document import ShapesGraph
-from kgfed.shapes.model import SH
-from kgfed.shapes.validation import validate
+from kgfed.shapes.graph import ShapesGraph
+from kgfed.shapes.validate.model import SH
+from kgfed.shapes.validate.validator import validate
 from tests.servers import Oxigraph
 from tests.shacl_support import report_results, results_in, results_of
 

@@ -7,14 +7,14 @@ import pytest
 
 import kgfed
 from kgfed.errors import InputError
-from kgfed.shapes.document import ShapesGraph
-from kgfed.shapes.mining import mine_shapes
-from kgfed.shapes.model import SH
-from kgfed.shapes.stored import FIGURES, SHAPE, spelled
-from kgfed.shapes.validation import validate
+from kgfed.rdf.terms import ntriples
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.shapes.graph import ShapesGraph
+from kgfed.shapes.mine.file import FIGURES, SHAPE, spelled
+from kgfed.shapes.mine.miner import mine_shapes
+from kgfed.shapes.validate.model import SH
+from kgfed.shapes.validate.validator import validate
 from kgfed.sources import TableSource
-from kgfed.terms import ntriples
-from kgfed.vocabulary import TYPE
 from tests.random_shapes import random_graph
 from tests.shacl_support import own_namespace, pyshacl_results, results_of, write_shapes
 from tests.support import EX, graph_of, run, run_json, triples_of, write_turtle
@@ -101,7 +101,7 @@ def test_what_is_mined(file):
 
 @pytest.mark.parametrize(("limit", "most"), [("MOST_WORK", 20), ("MOST_SHAPES", 10)])
 def test_support_is_raised_where_there_is_too_much(limit, most, monkeypatch):
-    monkeypatch.setattr(f"kgfed.shapes.mining.{limit}", most)
+    monkeypatch.setattr(f"kgfed.shapes.mine.miner.{limit}", most)
     mined = mine_shapes(graph_of(BOOKS))
     assert mined.settings.min_support == 2 and "raised to 2" in mined.warnings[0]
     assert mined.proposals == mine_shapes(graph_of(BOOKS), min_support=2).proposals

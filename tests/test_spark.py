@@ -10,9 +10,9 @@ import pytest
 
 from benchmarks.generator import generate
 from kgfed import InputError, SourceError, analyse, cardinalities, open_graph, profile
-from kgfed import vocabulary as v
-from kgfed.reports.presenting import data as data_of
-from kgfed.terms import ntriples
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import ntriples
+from kgfed.reports.result import data as data_of
 from tests import profile_oracle as oracle
 from tests.servers import need
 from tests.support import EX, run, run_json, triples_of

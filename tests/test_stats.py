@@ -10,11 +10,14 @@ from scipy.stats import ks_2samp
 
 import kgfed
 from kgfed.errors import IncompleteError
-from kgfed.profiling.statistics import Distribution, estimate, network, stats
+from kgfed.profiling.stats import clustering as network
+from kgfed.profiling.stats import estimate
+from kgfed.profiling.stats.results import Distribution
+from kgfed.profiling.stats.summary import stats
+from kgfed.rdf.terms import ntriples
+from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources import TableSource
-from kgfed.sources.endpoint import EndpointSource
-from kgfed.terms import ntriples
-from kgfed.vocabulary import TYPE
+from kgfed.sources.endpoint.source import EndpointSource
 from tests.support import EX, graph_of, run, run_json, triples_of, write_turtle
 
 REAL = {

@@ -8,8 +8,10 @@ import pytest
 
 import kgfed
 from kgfed.errors import InputError
-from kgfed.sources import Origin, Query, TableSource, local, table
-from kgfed.sources.store import StoreSource
+from kgfed.sources import Origin, Query, TableSource
+from kgfed.sources.files import opening
+from kgfed.sources.memory import table
+from kgfed.sources.memory.store import StoreSource
 from tests.support import ROOT, supports, write_turtle
 
 LIBRARY = ROOT / "examples/library.ttl"
@@ -35,8 +37,8 @@ def test_lookups_agree_with_a_filter_before_and_after_indexing():
 
 
 def test_a_store_is_reused_until_an_input_changes(tmp_path, monkeypatch):
-    loads, load = [], local.load
-    monkeypatch.setattr(local, "load", lambda *a, **k: loads.append(1) or load(*a, **k))
+    loads, load = [], opening.load
+    monkeypatch.setattr(opening, "load", lambda *a, **k: loads.append(1) or load(*a, **k))
     store = tmp_path / "store"  # within the folder that is read
     path = write_turtle(tmp_path / "a.ttl", ":s :p <a:bad 1>, [] .")
 

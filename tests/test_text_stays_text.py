@@ -11,9 +11,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 import kgfed
+from kgfed.rdf.terms import literal
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Table
-from kgfed.terms import literal
 from tests.browser import chromium, viewing
 from tests.support import run, write_turtle
 

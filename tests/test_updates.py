@@ -7,11 +7,11 @@ import pytest
 import rdflib
 
 from kgfed import open_graph
-from kgfed.removal import locate
+from kgfed.rdf.terms import literal, ntriples
 from kgfed.reports.update import as_update
 from kgfed.sources import TableSource
-from kgfed.sources.store import StoreSource, from_oxigraph
-from kgfed.terms import literal, ntriples
+from kgfed.sources.memory.store import StoreSource, from_oxigraph
+from kgfed.sources.removal import locate
 from tests.support import EX, PROLOGUE
 
 HOSTILE = 'x"\n} ; DROP ALL ; #\r\\u000A} ; DROP ALL \\u0022 \\\\U00000022 </script>\x1b\u2028'

@@ -8,8 +8,8 @@ import pytest
 import kgfed
 from kgfed.errors import IncompleteError, InputError
 from kgfed.progress import query_log
-from kgfed.shapes.model import SH
-from kgfed.shapes.validation import validate
+from kgfed.shapes.validate.model import SH
+from kgfed.shapes.validate.validator import validate
 from tests.random_shapes import random_graph, random_shapes, without_ranges
 from tests.shacl_support import (
     own_namespace,

@@ -8,8 +8,8 @@ import pytest
 
 import kgfed
 from kgfed.errors import InputError
-from kgfed.shapes.validation import validate
-from kgfed.vocabulary import XSD
+from kgfed.rdf.vocabulary import XSD
+from kgfed.shapes.validate.validator import validate
 from tests.shacl_support import pyshacl_results, results_of, write_shapes
 from tests.support import EX, graph_of, triples_of, write_turtle
 

@@ -3,8 +3,8 @@
 import pytest
 
 import kgfed
-from kgfed.sparql_text import with_synonyms
-from kgfed.vocabulary import TYPE
+from kgfed.rdf.sparql import with_synonyms
+from kgfed.rdf.vocabulary import TYPE
 from tests.remote import analyse, numbers, truth
 from tests.support import EX, run_json, supports, triples_of, write_turtle
 

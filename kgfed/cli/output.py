@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from kgfed.atomic import encoded, write_text
 from kgfed.cli.console import say
 from kgfed.cli.options import File, option, written
+from kgfed.disk import encoded, write_text
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
-    from kgfed.reports.gate import Gate
+    from kgfed.reports.baseline import Gate
     from kgfed.sources import Result
 
 
@@ -50,7 +50,7 @@ def gating(
     ] = None,
 ) -> "Gate | None":
     """The gate that the options describe, if they describe one."""
-    from kgfed.reports.gate import Gate
+    from kgfed.reports.baseline import Gate
 
     return None if baseline is None and fail_on is None else Gate.of(baseline, fail_on)
 
@@ -68,7 +68,7 @@ def delivery(
 ) -> Callable[["Result", "Gate | None"], int]:
     """Check the options, and give the function that writes a result and returns the status."""
     from kgfed.reports.formats import check_format, suggested_format, write
-    from kgfed.reports.presenting import data
+    from kgfed.reports.result import data
 
     check_writable(output)
     if format is not None:

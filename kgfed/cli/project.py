@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from kgfed.cli.options import File, option
-from kgfed.decoding import decoded
+from kgfed.disk import decoded
 from kgfed.errors import InputError
 
 NAME = "kgfed.toml"

@@ -4,11 +4,11 @@ import sys
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
-from kgfed import vocabulary as v
 from kgfed.contradictions.analysis import analyse
 from kgfed.patterns import Catalog, write_catalog
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Triple, literal
 from kgfed.sources import TableSource
-from kgfed.terms import Triple, literal
 
 #: The longest subclass chain on either side, for two types and for any other clash.
 TYPE_DEPTH = 4

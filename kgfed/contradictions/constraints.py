@@ -1,16 +1,17 @@
-"""Which axioms each kind of contradiction needs to have read."""
+"""The constraints of a run: which axioms each kind needs, and which have been checked."""
 
 from collections.abc import Collection, Iterable
 
-from kgfed import vocabulary as v
-from kgfed.contradictions.closure import KIND, Closure
-from kgfed.contradictions.rules import records as r
-from kgfed.contradictions.rules.reading import read_rules
-from kgfed.contradictions.schema import Schema
-from kgfed.datatypes import DATATYPES
+from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.ontology import Ontology
-from kgfed.ontology.axioms import UNUSED, UNUSED_TYPES
-from kgfed.terms import Term, as_integer
+from kgfed.ontology import rules as r
+from kgfed.ontology.axioms import UNUSED, UNUSED_TYPES, Phrase
+from kgfed.ontology.roles import Schema
+from kgfed.ontology.rules import read_rules
+from kgfed.progress import standing
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import DATATYPES
+from kgfed.rdf.terms import Term, as_integer
 
 #: The predicates and the types that state the constraints of each kind.
 _STATED_BY: dict[str, tuple[tuple[Term, ...], tuple[Term, ...]]] = {
@@ -68,3 +69,36 @@ def _with_equality(kinds: Collection[str]) -> set[str]:
 
 def _terms(rules: Iterable[r.Rule]) -> set[Term]:
     return {term for rule in rules for term in (*(p.term for p in rule.props), *rule.classes)}
+
+
+#: A kind of contradiction, and what the constraint says.
+Check = tuple[str, Phrase]
+
+
+class Checklist:
+    """Ticks constraints off, and tells the progress log."""
+
+    def __init__(self) -> None:
+        self._done: dict[Check, bool] = {}
+        self._found: set[Term] = set()
+
+    def plan(self, checks: Iterable[Check]) -> None:
+        self._done = dict.fromkeys(checks, False) | self._done
+
+    def tick(self, checks: Iterable[Check], done: bool = True) -> None:
+        self._done.update((check, done) for check in checks if check in self._done)
+        self._tell()
+
+    def note(self, entities: Iterable[Term]) -> None:
+        """Count some entities among those found so far."""
+        self._found.update(entities)
+        self._tell()
+
+    @property
+    def unchecked(self) -> list[Check]:
+        return sorted(check for check, done in self._done.items() if not done)
+
+    def _tell(self) -> None:
+        figures = {"done": sum(self._done.values()), "all": len(self._done)}
+        text = "%(done)d of %(all)d constraints checked, %(found)d entities found"
+        standing.info(text, figures | {"found": len(self._found)})

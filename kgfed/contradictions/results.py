@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern, Catalog, Entry
+from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Result
-from kgfed.terms import Term, Triple
 
 
 @dataclass(frozen=True)

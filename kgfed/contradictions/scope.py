@@ -3,22 +3,20 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from kgfed.contradictions.closure import Closure
+from kgfed.contradictions.disjointness.closure import Closure
+from kgfed.contradictions.owl_rl.model import Joins, Model
+from kgfed.contradictions.owl_rl.plan import Plan, roles_in
 from kgfed.contradictions.results import Scope
-from kgfed.contradictions.rules import records as r
-from kgfed.contradictions.rules.joins import Joins
-from kgfed.contradictions.rules.model import Model
-from kgfed.contradictions.rules.plan import Plan, roles_in
-from kgfed.contradictions.rules.reading import read_rules
-from kgfed.contradictions.rules.records import ANY, SAME, flip
-from kgfed.contradictions.schema import Schema
-from kgfed.datatypes import DATATYPES
 from kgfed.errors import InputError
 from kgfed.ontology import Ontology
+from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import TYPES
+from kgfed.ontology.roles import Schema
+from kgfed.ontology.rules import ANY, SAME, flip, read_rules
 from kgfed.progress import progress
+from kgfed.rdf.datatypes import DATATYPES
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import Notes, Role, Source, alias_links, watching
-from kgfed.terms import Term, Triple, is_literal
 
 #: The nodes of a part that has no more than this are read one by one.
 FEW = 50

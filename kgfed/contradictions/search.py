@@ -6,36 +6,42 @@ triples is one of the whole graph, so a run that is stopped gives lower bounds.
 
 from collections.abc import Collection, Iterable, Iterator
 
-from kgfed import vocabulary as v
-from kgfed.contradictions.checklist import Check, Checklist
-from kgfed.contradictions.class_search import ClassSearch
-from kgfed.contradictions.closure import KIND, Closure
-from kgfed.contradictions.constraints import read_constraints, read_inferences, read_premises
-from kgfed.contradictions.disjoint import holdings_of, tally_clashes
-from kgfed.contradictions.inquiry import Inquiry
-from kgfed.contradictions.proofs import Prover
+from kgfed.contradictions.constraints import (
+    Check,
+    Checklist,
+    read_constraints,
+    read_inferences,
+    read_premises,
+)
+from kgfed.contradictions.disjointness.closure import KIND, Closure
+from kgfed.contradictions.disjointness.justifications import (
+    holdings_of,
+    tally_clashes,
+    unsatisfiable_classes,
+)
+from kgfed.contradictions.disjointness.proofs import Prover
+from kgfed.contradictions.disjointness.search import ClassSearch, count_unlisted
+from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.owl_rl.justifications import LARGEST, Finder
+from kgfed.contradictions.owl_rl.model import Joins
+from kgfed.contradictions.owl_rl.plan import Plan, roles_in
+from kgfed.contradictions.owl_rl.search import Gathering
 from kgfed.contradictions.results import Scope
-from kgfed.contradictions.rules import records
-from kgfed.contradictions.rules.finder import Finder
-from kgfed.contradictions.rules.gathering import Gathering
-from kgfed.contradictions.rules.joins import Joins
-from kgfed.contradictions.rules.minimal_sets import LARGEST
-from kgfed.contradictions.rules.plan import Plan, roles_in
-from kgfed.contradictions.rules.reading import read_rules
-from kgfed.contradictions.schema import Schema
 from kgfed.contradictions.scope import Part, find_part, neighbourhood
-from kgfed.contradictions.unlisted import count_unlisted
-from kgfed.contradictions.unsatisfiable import unsatisfiable_classes
-from kgfed.datatypes import CALENDAR, DATATYPES, is_ill_typed
 from kgfed.errors import InputError
+from kgfed.graphs import components
 from kgfed.limits import is_overdue, stop_reason
 from kgfed.ontology import Ontology
+from kgfed.ontology import rules as records
 from kgfed.ontology.axioms import Phrase
-from kgfed.partition import components
+from kgfed.ontology.roles import Schema
+from kgfed.ontology.rules import read_rules
 from kgfed.progress import progress
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import CALENDAR, DATATYPES, is_ill_typed
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import LINKED, Notes, Source, TableSource, report_gap, watching
 from kgfed.sources.literals import ill_typed, other_calendar_type
-from kgfed.terms import Term, Triple, is_literal
 
 KINDS = (KIND, *records.KINDS)
 _WELL_TYPED: Check = (records.DATATYPE, Phrase("a literal must spell a value of its datatype"))

@@ -4,22 +4,31 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from kgfed.errors import InputError
-from kgfed.identity import fetching
 from kgfed.identity.case import Case
-from kgfed.identity.fetching import Component
+from kgfed.identity.classes import (
+    LABELS,
+    REDIRECTS,
+    Component,
+    components,
+    fetch_links,
+    follow,
+    is_link,
+    links_of,
+    names_of,
+)
+from kgfed.identity.cuts import judge
+from kgfed.identity.evidence import Axioms, Rule
 from kgfed.identity.iris import plain
-from kgfed.identity.judging import judge
+from kgfed.identity.redirects import Washer
 from kgfed.identity.results import IdentityClass, SameAs
-from kgfed.identity.rules import Axioms, Rule
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Link, Settings, link
-from kgfed.identity.washing import Washer
 from kgfed.limits import is_overdue, stop_reason
 from kgfed.progress import progress
-from kgfed.removal import locate
+from kgfed.rdf.terms import Term, Triple
 from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
 from kgfed.sources import Notes, Source, report_gap
 from kgfed.sources.names import iris
-from kgfed.terms import Term, Triple
+from kgfed.sources.removal import locate
 
 
 def sameas(
@@ -66,19 +75,19 @@ def sameas(
     )
     starts = iris(graph, entities, "--entity")
     named = iris(graph, functional, "--functional")
-    moves = {*fetching.REDIRECTS, *iris(graph, redirects, "--redirect")}
+    moves = {*REDIRECTS, *iris(graph, redirects, "--redirect")}
     engine = Solver(solver, time_limit)
     with Notes() as notes:
         progress.info("reading owl:sameAs links")
-        stated = fetching.fetch_links(graph, starts)
-        found = _chosen(fetching.components(fetching.links_of(stated)), starts, notes)
+        stated = fetch_links(graph, starts)
+        found = _chosen(components(links_of(stated)), starts, notes)
         progress.info("reading what is known of their members")
         members = {member for component in found for member in component.members}
         axioms = Axioms(graph, named, members if starts else None)
-        predicates = {*fetching.LABELS, *moves, *axioms.predicates}
+        predicates = {*LABELS, *moves, *axioms.predicates}
         facts = graph.match(subjects=members, predicates=predicates)
         rules = _by_class(axioms.rules(facts, settings.unique), found)
-        labels, washer = fetching.names_of(facts), _washer(graph, facts, moves, members)
+        labels, washer = names_of(facts), _washer(graph, facts, moves, members)
         classes = []
         for number, component in enumerate(found):
             if number % 1000 == 0 or len(component.members) > 100:
@@ -119,9 +128,9 @@ def _chosen(found: list[Component], starts: Collection[Term], notes: Notes) -> l
 
 
 def _washer(graph: Source, facts: set[Triple], moves: set[Term], members: set[Term]) -> Washer:
-    first = {triple for triple in facts if triple[1] in moves and fetching.is_link(triple)}
+    first = {triple for triple in facts if triple[1] in moves and is_link(triple)}
     targets = {o for _, _, o in first} - members
-    return Washer(first | fetching.follow(graph, targets, moves))
+    return Washer(first | follow(graph, targets, moves))
 
 
 def _by_class(rules: Iterable[Rule], found: Sequence[Component]) -> dict[int, list[Rule]]:
@@ -142,7 +151,7 @@ def _by_class(rules: Iterable[Rule], found: Sequence[Component]) -> dict[int, li
 def _oddities(stated: set[Triple], torn: set[Term], *, every_class: bool) -> Iterator[str]:
     if every_class and not stated:
         yield "no owl:sameAs link was found, so nothing was examined"
-    if odd := [triple for triple in stated if not fetching.is_link(triple)]:
+    if odd := [triple for triple in stated if not is_link(triple)]:
         yield (
             f"owl:sameAs triples that end in a literal were left out: {len(odd):,}, "
             f"such as one of {min(odd)[0]}"

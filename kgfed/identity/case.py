@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from kgfed.identity import iris, names
-from kgfed.identity.fetching import Component
+from kgfed.identity import iris
+from kgfed.identity import iris as names
+from kgfed.identity.classes import Component
+from kgfed.identity.evidence import Rule
 from kgfed.identity.network import Network
-from kgfed.identity.rules import Rule
+from kgfed.identity.redirects import Washer, readable_forms
 from kgfed.identity.settings import Link, Settings
-from kgfed.identity.washing import Washer, readable_forms
-from kgfed.terms import Term
+from kgfed.rdf.terms import Term
 
 
 class Case:

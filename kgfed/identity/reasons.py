@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from kgfed.identity import names
+from kgfed.identity import iris
 from kgfed.identity.case import Case
-from kgfed.identity.fetching import components
+from kgfed.identity.classes import components
 from kgfed.identity.network import Network, Pair, pair
 from kgfed.identity.results import Reason, Suspect
 from kgfed.identity.settings import link
 from kgfed.ontology.axioms import Phrase
-from kgfed.terms import Term, literal
+from kgfed.rdf.terms import Term, literal
 
 
 class Reasons:
@@ -71,7 +71,7 @@ class Reasons:
     def _names(self, first: int, second: int) -> Reason:
         case = self._case
         a, b = self._farthest[first, second]
-        found = names.closest(case.names[a], case.names[b])
+        found = iris.closest(case.names[a], case.names[b])
         assert found
         distance, *texts = found
         terms = (case.members[a], case.members[b], *map(literal, texts))

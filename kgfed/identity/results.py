@@ -7,9 +7,9 @@ from typing import NamedTuple
 from kgfed import solving
 from kgfed.identity.settings import Link
 from kgfed.ontology.axioms import Phrase
-from kgfed.removal import Removal
+from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Result
-from kgfed.terms import Term, Triple
+from kgfed.sources.removal import Removal
 
 
 class Reason(NamedTuple):

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kgfed.decoding import decoded
+from kgfed.disk import decoded
 from kgfed.errors import InputError
-from kgfed.terms import Term
+from kgfed.rdf.terms import Term
 
 #: Two different terms, in sorted order.
 Link = tuple[Term, Term]

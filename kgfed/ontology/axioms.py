@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kgfed import vocabulary as v
-from kgfed.terms import Term, Triple, as_integer
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, as_integer
 
 LISTS = (
     v.MEMBERS,
@@ -128,7 +128,7 @@ class Item:
         yield self.cells[self.place], v.FIRST, self.term
 
 
-class Lists:
+class RdfLists:
     """The RDF lists among some triples. A broken one is read as far as it goes."""
 
     def __init__(self, triples: Iterable[Triple]) -> None:
@@ -164,7 +164,7 @@ class AxiomIndex:
 
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.triples = once_each(triples)
-        self.lists = Lists(self.triples)
+        self.lists = RdfLists(self.triples)
         #: The triples with each subject and predicate, but for the commonest predicates.
         self.parts: dict[tuple[Term, Term], list[Triple]] = defaultdict(list)
         for triple in self.triples:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from enum import Enum, auto
 
-from kgfed import vocabulary as v
 from kgfed.ontology.axioms import LISTS, RESTRICTIONS
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term
 from kgfed.sources import Role
-from kgfed.terms import Term
 
 
 class Position(Enum):

@@ -1,21 +1,94 @@
-"""Catalogue files: versioned TOML, one table for each anti-pattern."""
+"""Catalogues: versioned TOML at a path or URL; reading, listing, merging and comparing them."""
 
 import os
 import re
+import time
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import urlsplit
 
 import tomli_w
 
-from kgfed.atomic import write_text
+from kgfed.disk import decoded, resource, write_text
 from kgfed.errors import InputError
-from kgfed.patterns.fetching import Location, fetch_text, public_name, shared_name
 from kgfed.patterns.pattern import AntiPattern
 from kgfed.patterns.syntax import Bgp, fill_placeholders, parse_bgp, parse_queries
-from kgfed.resources import resource
+from kgfed.sources import Result, Run
+
+Location = str | os.PathLike[str]
+
+MAX_BYTES = 32 << 20
+SECONDS = 60
+
+
+def is_url(location: Location) -> bool:
+    return str(location).lower().startswith(("http://", "https://"))
+
+
+def public_name(location: Location) -> str:
+    """A location without the password or token that a URL may hold."""
+    if not is_url(location):
+        return os.fspath(location)
+    scheme, _, rest = str(location).partition("://")
+    host, slash, path = rest.partition("?")[0].partition("#")[0].partition("/")
+    return f"{scheme}://{host.rpartition('@')[2]}{slash}{path}"
+
+
+def shared_name(location: Location) -> str:
+    """A location as other teams may see it: a URL, or a file's name without its folder."""
+    name = public_name(location)
+    return name if is_url(location) else PurePath(name).name or name
+
+
+def fetch_text(location: Location) -> str:
+    """Read UTF-8 text, or UTF-16 with a byte order mark."""
+    body = _download(str(location)) if is_url(location) else _read(Path(location))
+    if len(body) > MAX_BYTES:
+        raise InputError(f"more than {MAX_BYTES >> 20} MB is too large for a catalogue")
+    try:
+        text = decoded(body)
+    except UnicodeError as error:
+        raise InputError("not a catalogue: the text is not UTF-8") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from error
+
+
+def _download(url: str) -> bytes:
+    import requests
+    from urllib3.exceptions import HTTPError
+
+    deadline = time.monotonic() + SECONDS
+    body = bytearray()
+    try:
+        with requests.get(url, timeout=SECONDS, stream=True) as response:
+            if response.status_code != 200:
+                raise InputError(f"cannot fetch it: HTTP {response.status_code}")
+            while len(body) <= MAX_BYTES and (chunk := response.raw.read1(1 << 16, True)):
+                if time.monotonic() > deadline:
+                    raise requests.Timeout
+                body += chunk
+            if len(body) <= MAX_BYTES and response.raw.length_remaining:
+                raise InputError("cannot fetch it: the answer was cut short")
+    except requests.Timeout as error:
+        raise InputError(f"cannot fetch it: no whole answer within {SECONDS} s") from error
+    except ValueError as error:
+        raise InputError("not a valid URL") from error
+    except (requests.RequestException, HTTPError) as error:
+        reason = f"the connection to {urlsplit(url).hostname} failed ({type(error).__name__})"
+        raise InputError(f"cannot fetch it: {reason}") from error
+    return bytes(body)
+
 
 FORMAT_VERSION = 1
 UNKNOWN_KIND = "unknown"
@@ -199,3 +272,77 @@ def _entry(table: dict[str, Any]) -> Entry:
     if table.get("id", pattern.id) != pattern.id:
         raise InputError(f"the id of this BGP is {pattern.id}; correct the id or leave it out")
     return Entry(pattern, *(tuple(table.get(key, ())) for key in ANNOTATIONS))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatalogListing(Result):
+    """Entries of a catalogue. In a terminal, only a `detailed` listing explains each."""
+
+    entries: tuple[Entry, ...]
+    detailed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatalogUnion(Result):
+    """A catalogue, and the number of entries or queries from which it was made."""
+
+    catalog: Catalog
+    read: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatalogDiff(Result):
+    """From one catalogue to another. `changed` pairs the two entries of one anti-pattern."""
+
+    added: tuple[Entry, ...]
+    removed: tuple[Entry, ...]
+    changed: tuple[tuple[Entry, Entry], ...]
+    unchanged: int
+
+
+def as_catalog(catalog: Catalog | Location | None) -> Catalog:
+    """A catalogue, the one at a path or URL, or for None the one that ships with kgfed."""
+    if isinstance(catalog, Catalog):
+        return catalog
+    return default_catalog() if catalog is None else read_catalog(catalog)
+
+
+def list_catalog(
+    catalog: Catalog | Location | None = None, only: Sequence[str] = (), *, detailed: bool = False
+) -> CatalogListing:
+    """A catalogue's entries, or those with the ids or names in `only`."""
+    catalog = as_catalog(catalog)
+    entries = catalog.pick(only) if only else catalog.in_order()
+    return CatalogListing(run=Run(), entries=tuple(entries), detailed=detailed)
+
+
+def merge_catalogs(*catalogs: Catalog | Location) -> CatalogUnion:
+    """Unite catalogues by id. Their order does not matter, nor does giving one twice."""
+    entries = [entry for catalog in catalogs for entry in as_catalog(catalog)]
+    return CatalogUnion(run=Run(), catalog=Catalog.of(entries), read=len(entries))
+
+
+def diff_catalogs(old: Catalog | Location, new: Catalog | Location) -> CatalogDiff:
+    """What the second catalogue adds, lacks and says differently."""
+    before, after = ({e.pattern.id: e for e in as_catalog(c).in_order()} for c in (old, new))
+    pairs = [(entry, after[key]) for key, entry in before.items() if key in after]
+    changed = tuple(pair for pair in pairs if differences(*pair))
+    return CatalogDiff(
+        run=Run(),
+        added=tuple(entry for key, entry in after.items() if key not in before),
+        removed=tuple(entry for key, entry in before.items() if key not in after),
+        changed=changed,
+        unchanged=len(pairs) - len(changed),
+    )
+
+
+def differences(old: Entry, new: Entry) -> dict[str, tuple[list[str], list[str]]]:
+    """For each key in which two entries differ, the texts that went and those that came."""
+    values = {key: (getattr(old, key), getattr(new, key)) for key in ANNOTATIONS}
+    for key in ("kind", "family", "bgp"):
+        values[key] = [getattr(old.pattern, key)], [getattr(new.pattern, key)]
+    return {
+        key: (sorted({*went} - {*came}), sorted({*came} - {*went}))
+        for key, (went, came) in values.items()
+        if {*went} != {*came}
+    }

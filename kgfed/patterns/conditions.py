@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from kgfed.datatypes import belongs, datatype_of, differ, identity, is_ill_typed
-from kgfed.terms import Term, is_literal
+from kgfed.rdf.datatypes import belongs, datatype_of, differ, identity, is_ill_typed
+from kgfed.rdf.terms import Term, is_literal
 
 
 class Test(NamedTuple):

@@ -1,13 +1,16 @@
-"""What an anti-pattern means in words, and what usually mends it."""
+"""An anti-pattern for people: what it means, what usually mends it, and its SPARQL query."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
-from kgfed import vocabulary as v
-from kgfed.patterns.catalog import UNKNOWN_KIND
+from kgfed.patterns.catalog import UNKNOWN_KIND, Entry
 from kgfed.patterns.conditions import Condition
-from kgfed.patterns.export import short
 from kgfed.patterns.pattern import AntiPattern
-from kgfed.terms import Term, Triple, is_literal, literal_parts
+from kgfed.printable import printable
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_literal, literal_parts, n3
+from kgfed.rdf.vocabulary import PREFIXES
+from kgfed.sources import Query
 
 #: The kind of a pattern that leaves a class no possible instance.
 UNSATISFIABLE = "unsatisfiable-class"
@@ -160,3 +163,34 @@ def _object(term: Term, cells: dict[tuple[Term, Term], Term]) -> str:
     if items:
         return f"({' '.join(items.values())}{'' if term == v.NIL else ' …'})"
     return literal_parts(term).text if is_literal(term) else short(term)
+
+
+def short(term: Term) -> str:
+    """A term of a pattern, with a prefix if it belongs to RDF, RDFS, OWL or XSD."""
+    for prefix, namespace in PREFIXES.items():
+        if term.startswith(namespace) and re.fullmatch(r"[A-Za-z]\w*", term[len(namespace) :]):
+            return f"{prefix}:{term[len(namespace) :]}"
+    return n3(term)
+
+
+def as_query(pattern: AntiPattern, comments: Sequence[str] = ()) -> str:
+    """A query with a row for each match of the pattern as it is written."""
+    body = pattern.write(short)
+    query = Query(
+        "patterns/pattern",
+        (),
+        # SPARQL decodes \u escapes before it reads comments, so one could end a comment.
+        comments=[printable(comment).replace("\\", "/") for comment in comments],
+        prefixes={prefix: iri for prefix, iri in PREFIXES.items() if f"{prefix}:" in body},
+        lines=body.split("\n"),
+    )
+    return f"{query}\n"
+
+
+def exported(entry: Entry) -> str:
+    """An entry's query, under comments that say what the catalogue knows of it."""
+    pattern = entry.pattern
+    notes = [line for note in entry.notes for line in note.splitlines()]
+    labelled = {"name": entry.names, "note": notes, "seen": entry.seen}
+    comments = [f"{label}: {text}" for label, texts in labelled.items() for text in texts]
+    return as_query(pattern, [f"{pattern.id}: {pattern.kind}, {pattern.family}", *comments])

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from enum import StrEnum
 
-from kgfed import vocabulary as v
-from kgfed.partition import components
-from kgfed.terms import Term, Triple
+from kgfed.graphs import components
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple
 
 
 class Sort(StrEnum):

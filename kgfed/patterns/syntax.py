@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import jinja2
 import pyoxigraph as ox
 
-from kgfed import sparql_text
 from kgfed.errors import InputError
 from kgfed.patterns.conditions import Condition, read_condition
-from kgfed.sources.store import from_oxigraph
-from kgfed.terms import Term, Triple, is_blank, is_variable, n3
-from kgfed.vocabulary import PLACEHOLDERS, PREFIXES
+from kgfed.rdf import sparql
+from kgfed.rdf.terms import Term, Triple, is_blank, is_variable, n3
+from kgfed.rdf.vocabulary import PLACEHOLDERS, PREFIXES
+from kgfed.sources.memory.store import from_oxigraph
 
 Bgp = tuple[list[Triple], list[Condition]]
 
@@ -71,7 +71,7 @@ def parse_queries(text: str) -> Iterator[Bgp]:
 
 
 def _tokens(text: str) -> Iterator[str]:
-    return (match[0] for match in sparql_text.tokens(text))
+    return (match[0] for match in sparql.tokens(text))
 
 
 def _until(end: str, tokens: Iterator[str]) -> list[str]:

@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgfed import vocabulary as v
 from kgfed.ontology import Ontology
+from kgfed.ontology.hierarchy import Hierarchy
+from kgfed.profiling.aggregate.census import Census, Request, Sort
+from kgfed.profiling.aggregate.engine import take_census
 from kgfed.profiling.arrays import Column, Lists, pairs, tally, totals
-from kgfed.profiling.census import Census, Request, Sort
-from kgfed.profiling.engines import take_census
-from kgfed.profiling.hierarchy import Hierarchy
-from kgfed.profiling.outliers import Rule
-from kgfed.profiling.spread import Classes, Spread, degrees, qualified_degrees, qualify
+from kgfed.profiling.histograms import Classes, Rule, Spread, degrees, qualified_degrees, qualify
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, is_iri
 from kgfed.sources import Source
-from kgfed.terms import Term, is_iri
 
 
 class Counts(NamedTuple):

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from kgfed.errors import InputError
+from kgfed.reports.baseline import Gate, Judgement
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Table, walk
-from kgfed.reports.gate import Gate, Judgement
-from kgfed.reports.html import as_html
+from kgfed.reports.html.page import as_html
 from kgfed.reports.json import as_json
 from kgfed.reports.junit import as_junit
 from kgfed.reports.markdown import as_markdown
-from kgfed.reports.presenting import all_own_formats, body, data, document, own_formats
+from kgfed.reports.result import all_own_formats, body, data, document, own_formats
 from kgfed.reports.text import as_text
 from kgfed.sources import Result
 

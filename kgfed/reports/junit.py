@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kgfed.reports.findings import Finding
-from kgfed.reports.gate import Judgement
+from kgfed.reports.baseline import Finding, Judgement
 from kgfed.reports.templates import template
 from kgfed.reports.words import number
 from kgfed.sources import Result

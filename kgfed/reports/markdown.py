@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 
 from kgfed.printable import printable
-from kgfed.reports.cells import bins, cell_text, is_numeric, left_out
 from kgfed.reports.document import (
     Block,
     Code,
@@ -15,6 +14,10 @@ from kgfed.reports.document import (
     Plot,
     Section,
     Table,
+    bins,
+    cell_text,
+    is_numeric,
+    left_out,
 )
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#$@]|:(?=//)|(?<=www)\.")

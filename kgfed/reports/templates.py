@@ -5,8 +5,8 @@ from functools import cache
 import jinja2
 from markupsafe import Markup
 
+from kgfed.disk import resource
 from kgfed.printable import printable
-from kgfed.resources import resource
 
 
 def template(name: str) -> jinja2.Template:

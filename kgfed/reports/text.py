@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from kgfed.printable import printable
-from kgfed.reports.cells import bins, cell_text, is_numeric, left_out
 from kgfed.reports.document import (
     Block,
     Code,
@@ -14,6 +13,10 @@ from kgfed.reports.document import (
     Plot,
     Section,
     Table,
+    bins,
+    cell_text,
+    is_numeric,
+    left_out,
 )
 
 _INDENT = "  "

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import jinja2
 
+from kgfed.disk import resource
 from kgfed.printable import printable
-from kgfed.removal import Removal, Surroundings
-from kgfed.resources import resource
+from kgfed.rdf.terms import Term, Triple, is_blank, literal, n3
 from kgfed.sources.batching import can_be_named
-from kgfed.terms import Term, Triple, is_blank, literal, n3
+from kgfed.sources.removal import Removal, Surroundings
 
 #: Deletions in one operation. Servers refuse very long ones.
 _BATCH = 100
@@ -140,4 +140,4 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=loader, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    return environment.get_template("update.ru.j2")
+    return environment.get_template("reports/update.ru.j2")

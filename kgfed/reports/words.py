@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from kgfed import vocabulary as v
-from kgfed.prefixes import WELL_KNOWN
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_blank, is_iri, n3
+from kgfed.rdf.vocabulary import WELL_KNOWN
 from kgfed.sources import Run
-from kgfed.terms import Term, Triple, is_blank, is_iri, n3
 
 _IRI_OR_STRING = re.compile(r'"(?:[^"\\]|\\.)*"|<([^<>\s]*)>')
 

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 from scipy.special import ndtr, ndtri
 
-from kgfed.profiling.statistics.network import Array
+from kgfed.profiling.stats.clustering import Array
 from kgfed.sampling.pool import Pool
 
 

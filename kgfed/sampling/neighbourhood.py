@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterator
 from itertools import count
 from typing import NamedTuple
 
-from kgfed import vocabulary as v
 from kgfed.errors import IncompleteError
 from kgfed.progress import progress
-from kgfed.sampling.hashing import chance, hash_texts
-from kgfed.sampling.pool import RESTRICTION, SYNTAX
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_blank, is_iri
+from kgfed.sampling.pool import RESTRICTION, SYNTAX, chance, hash_texts
 from kgfed.sources import Source, report_gap
-from kgfed.terms import Term, Triple, is_blank, is_iri
 
 #: Nodes in one query, and the most rows that it asks for.
 _NODES, _ROWS = 200, 4999

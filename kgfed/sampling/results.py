@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from kgfed.contradictions.results import Analysis
 from kgfed.errors import InputError
 from kgfed.patterns import AntiPattern
-from kgfed.profiling.statistics import Distribution, Statistics
-from kgfed.sampling.writing import write_rdf
+from kgfed.profiling.stats.results import Distribution, Statistics
+from kgfed.rdf.terms import Triple
+from kgfed.sampling.output import write_rdf
 from kgfed.sources import Result
-from kgfed.terms import Triple
 
 #: The version of the manifest, which is a sample's JSON result.
 MANIFEST_VERSION = 1

@@ -8,14 +8,14 @@ from fractions import Fraction
 from kgfed.contradictions.analysis import analyse
 from kgfed.contradictions.results import Analysis
 from kgfed.errors import IncompleteError, InputError
-from kgfed.profiling.statistics import stats
-from kgfed.profiling.statistics.summary import READ_LIMIT as LINKS_LIMIT
+from kgfed.profiling.stats.summary import READ_LIMIT as LINKS_LIMIT
+from kgfed.profiling.stats.summary import stats
 from kgfed.progress import progress
-from kgfed.sampling.choices import Keep, Wish, grant, read_size, read_wishes, triples_for
 from kgfed.sampling.deletion import delete
 from kgfed.sampling.neighbourhood import grow, with_structures
 from kgfed.sampling.pool import Pool
 from kgfed.sampling.protection import analyse_units, protect, protected_units
+from kgfed.sampling.request import Keep, Wish, grant, read_size, read_wishes, triples_for
 from kgfed.sampling.results import Kept, Portrait, Sample, SizeError
 from kgfed.sources import Encoded, Notes, Source, SourceInfo, TableSource
 

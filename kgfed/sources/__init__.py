@@ -1,6 +1,5 @@
 """Where triples come from. Analyses use only what this module exports."""
 
-from kgfed.sources.access import Access, Credentials
 from kgfed.sources.aliases import alias_links
 from kgfed.sources.base import (
     BATCH,
@@ -14,11 +13,12 @@ from kgfed.sources.base import (
     stated_size,
 )
 from kgfed.sources.batching import batches
-from kgfed.sources.encoded import Encoded
+from kgfed.sources.endpoint.access import Access, Credentials
+from kgfed.sources.memory.encoded import Encoded
+from kgfed.sources.memory.table import TableSource
 from kgfed.sources.opening import open_graph
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, Result, Run, SourceInfo, in_full, report_gap, watching
-from kgfed.sources.table import TableSource
 
 __all__ = [
     "BATCH",

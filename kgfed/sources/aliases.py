@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from kgfed.graphs import reachable
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources.base import LINKED, Source
-from kgfed.terms import Term, Triple, is_literal
 
 #: After so many hops, it is quicker to ask for all links that lead on than to follow a chain.
 _HOPS = 10
@@ -28,11 +29,8 @@ def alias_links(
     while frontier:
         if (hops := hops + 1) == _HOPS and known is None:
             linked = _neighbours(known := source.identity_links())
-        stack = list(frontier)
-        while stack:
-            stack += (new := linked.get(stack.pop(), set()) - seen)
-            frontier |= new
-            seen |= new
+        frontier |= reachable(frontier & linked.keys(), linked.__getitem__) - seen
+        seen |= frontier
         found |= (links := source.around(frontier, LINKED).triples)
         ends = _neighbours(links)
         open_ended = (x for x in frontier if known is None or not (x in linked or x in described))

@@ -1,20 +1,30 @@
 """The one interface through which analyses read a graph."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from math import ceil, inf
 from typing import Any, Literal, NamedTuple, Self
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.descriptions import describe_blanks
-from kgfed.sources.encoded import Encoded
+from kgfed.rdf.terms import (
+    Term,
+    Triple,
+    as_integer,
+    is_blank,
+    is_iri,
+    is_literal,
+    literal_parts,
+    n3,
+)
+from kgfed.rdf.vocabulary import FIRST, LABEL, REST, SAME_AS, TYPE
+from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, SourceInfo, in_full
-from kgfed.terms import Term, Triple, as_integer, is_blank, is_iri, is_literal, literal_parts
-from kgfed.vocabulary import LABEL, SAME_AS, TYPE
 
 Row = tuple[Term | None, ...]
+#: Some terms, or None for any term.
+Terms = Collection[Term] | None
 
 #: The most terms in one VALUES block.
 BATCH = 500
@@ -116,11 +126,7 @@ class Source(ABC):
 
     @abstractmethod
     def match(
-        self,
-        *,
-        subjects: Collection[Term] | None = None,
-        predicates: Collection[Term] | None = None,
-        objects: Collection[Term] | None = None,
+        self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
     ) -> set[Triple]:
         """The triples whose terms are among those given. None stands for any term."""
 
@@ -136,7 +142,7 @@ class Source(ABC):
         """The same as `describe`, less the figures that would take a scan of the graph."""
         return self.describe()
 
-    def at_hand(self, predicates: Collection[Term] | None = None) -> set[Triple] | None:
+    def at_hand(self, predicates: Terms = None) -> set[Triple] | None:
         """All triples, or those of some predicates, unless it is better to ask for less."""
         return self.match(predicates=predicates)
 
@@ -197,9 +203,7 @@ class Source(ABC):
         """The one row of an aggregate query. A missing row is a failure, never a zero."""
         return numbers_of(self.select(query))
 
-    def assertions(
-        self, roles: Collection[Role], nodes: Collection[Term] | None = None
-    ) -> set[Triple]:
+    def assertions(self, roles: Collection[Role], nodes: Terms = None) -> set[Triple]:
         """The triples that give one of the roles to one of the nodes, or to any node."""
         found: set[Triple] = set()
         for kind, terms in terms_by_kind(roles).items():
@@ -350,3 +354,34 @@ def largest(sources: Sequence[Source]) -> Source | None:
 def stated_size(source: Source) -> float:
     """The triples that a source says it has; infinite if it cannot say."""
     return sum(inf if info.triples is None else info.triples for info in source.describe())
+
+
+#: The most triples in one description, and the longest literal.
+SHOWN, WIDTH = 6, 80
+
+
+def describe_blanks(match: Callable[..., set[Triple]], nodes: Collection[Term]) -> dict[Term, str]:
+    """Each node but the cells of lists, in brackets. One with few triples gets its in-links too.
+
+    :param match: the method of that name of a source.
+    """
+    lines: dict[Term, list[str]] = defaultdict(list)
+    own = match(subjects=nodes)
+    cells = {s for s, p, _ in own if p in (FIRST, REST)}
+    for s, p, o in sorted(own, key=lambda triple: (triple[1], _short(triple[2]))):
+        if s not in cells:
+            lines[s].append(f"{n3(p)} {_short(o)}")
+    bare = {node for node in nodes if len(lines[node]) < 3} - cells
+    for s, p, o in sorted(match(objects=bare), key=lambda triple: (_short(triple[0]), triple[1])):
+        lines[o].append(f"is {n3(p)} of {_short(s)}")
+    return {
+        node: f"[ {' ; '.join(found[:SHOWN] + ['…'] * (len(found) > SHOWN))} ]"
+        for node, found in lines.items()
+        if found
+    }
+
+
+def _short(term: Term) -> str:
+    if is_literal(term) and term.rindex('"') > WIDTH:
+        return term[:WIDTH].rstrip("\\") + '…"'
+    return "[]" if is_blank(term) else n3(term)

@@ -7,11 +7,11 @@ from typing import Any
 import pyoxigraph as ox
 
 from kgfed.errors import IncompleteError
+from kgfed.rdf.terms import Term, is_blank, is_iri, is_literal
 from kgfed.sources.base import BATCH, Row
-from kgfed.sources.failures import PagingError, RefusedError, UnavailableError
+from kgfed.sources.errors import PagingError, RefusedError, UnavailableError
 from kgfed.sources.query import Query
 from kgfed.sources.run import report_gap
-from kgfed.terms import Term, is_blank, is_iri, is_literal
 
 #: A batch is divided by this after a failure, and multiplied by it after a run of successes.
 STEP = 4
@@ -57,10 +57,10 @@ def can_be_named(term: Term) -> bool:
 class Batcher:
     """Runs a query for each batch, and reports as a gap what no batch size can get."""
 
-    def __init__(self, select: Callable[[Query], list[Row]], name: str) -> None:
+    def __init__(self, select: Callable[[Query], list[Row]], name: str, most: int = BATCH) -> None:
         self._select = select
         self._name = name
-        self._size = BATCH
+        self._size = self._most = most
 
     def rows(
         self,
@@ -104,7 +104,7 @@ class Batcher:
                     report_gap(f"{what}{about} could not be read from {self._name}: {error}")
                 start += len(piece)
                 if successes > failures:
-                    self._size, successes = min(self._size * STEP, BATCH), 0
+                    self._size, successes = min(self._size * STEP, self._most), 0
 
 
 def _short_lists(filters: Mapping[str, Collection[Term]]) -> dict[str, list[Term]]:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from operator import methodcaller
 
 from kgfed.errors import IncompleteError
-from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source, Traits
-from kgfed.sources.encoded import Encoded, union
+from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source, Terms, Traits
 from kgfed.sources.joins import join_in_client
+from kgfed.sources.memory.encoded import Encoded, union
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, report_gap
-from kgfed.terms import Term, Triple
-from kgfed.vocabulary import TYPE
 
 
 def federate(data: Sequence[Source], schema: Sequence[Source] = ()) -> Source:
@@ -95,7 +95,7 @@ class Federation(Source):
             for info in infos(part)
         )
 
-    def at_hand(self, predicates: Collection[Term] | None = None) -> set[Triple] | None:
+    def at_hand(self, predicates: Terms = None) -> set[Triple] | None:
         held = all(part.at_hand(()) is not None for part in self.parts)
         return self.match(predicates=predicates) if held else None
 
@@ -103,11 +103,7 @@ class Federation(Source):
         return {predicate for part in self.parts for predicate in part.predicates()}
 
     def match(
-        self,
-        *,
-        subjects: Collection[Term] | None = None,
-        predicates: Collection[Term] | None = None,
-        objects: Collection[Term] | None = None,
+        self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
     ) -> set[Triple]:
         found: set[Triple] = set()
         for part in self.parts:
@@ -125,9 +121,7 @@ class Federation(Source):
     def holders(self, roles: Collection[Role]) -> set[Term]:
         return {node for part in self.parts for node in part.holders(part.used(roles))}
 
-    def assertions(
-        self, roles: Collection[Role], nodes: Collection[Term] | None = None
-    ) -> set[Triple]:
+    def assertions(self, roles: Collection[Role], nodes: Terms = None) -> set[Triple]:
         return {
             triple for part in self.parts for triple in part.assertions(part.used(roles), nodes)
         }

@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from kgfed.rdf.terms import Term, is_blank
 from kgfed.sources.base import BATCH, Conflict, Role, Source
-from kgfed.terms import Term, is_blank
 
 
 class Cell(NamedTuple):

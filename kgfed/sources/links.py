@@ -5,16 +5,16 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 
 import numpy as np
 
-from kgfed.datatypes import identity
 from kgfed.errors import IncompleteError
+from kgfed.rdf.datatypes import identity
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources.base import Role, Source
 from kgfed.sources.batching import batches
-from kgfed.sources.failures import PagingError
+from kgfed.sources.errors import PagingError
 from kgfed.sources.joins import join_in_client
+from kgfed.sources.memory.table import TableSource
 from kgfed.sources.query import Query
 from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource, branches_of
-from kgfed.sources.table import TableSource
-from kgfed.terms import Term, Triple, is_literal
 
 #: Properties, each in one direction, whose links count as one.
 Family = frozenset[Role]
@@ -46,9 +46,7 @@ def in_groups(source: Source, questions: Sequence[Question]) -> tuple[set[Term],
     for (part, _), waiting in asked.items():
         for pack in _packs(waiting):
             try:
-                query = Query(
-                    "rules/groups", "x", branches=branches_of(pack), sides=len(pack[0]) > 1
-                )
+                query = Query("groups", "x", branches=branches_of(pack), sides=len(pack[0]) > 1)
                 nodes.update(x for (x,) in part.select(query) if x)
             except IncompleteError as error:
                 nodes.update(
@@ -73,9 +71,7 @@ def with_loops(source: Source, properties: Collection[Term]) -> set[Term]:
         if isinstance(part, SparqlSource):
             try:
                 for batch in batches(used):
-                    found.update(
-                        x for (x,) in part.select(Query("rules/loops", "x", batch=batch)) if x
-                    )
+                    found.update(x for (x,) in part.select(Query("loops", "x", batch=batch)) if x)
                 continue
             except IncompleteError:
                 pass  # reading the links themselves can be split and paged

@@ -10,7 +10,8 @@ from typing import Literal, cast
 
 import numpy as np
 
-from kgfed.datatypes import (
+from kgfed.errors import IncompleteError
+from kgfed.rdf.datatypes import (
     BOUNDS,
     CALENDAR,
     DATATYPES,
@@ -20,15 +21,14 @@ from kgfed.datatypes import (
     belongs,
     is_ill_typed,
 )
-from kgfed.errors import IncompleteError
+from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.vocabulary import OWL, RDF, XSD
 from kgfed.sources.base import Role, Row, Source
 from kgfed.sources.batching import batches
-from kgfed.sources.failures import PagingError
+from kgfed.sources.errors import PagingError
 from kgfed.sources.query import Query
 from kgfed.sources.run import report_gap
 from kgfed.sources.sparql import SparqlSource, scope_branches
-from kgfed.terms import Term, Triple
-from kgfed.vocabulary import OWL, RDF, XSD
 
 #: For some datatypes, the spellings that need no closer look. The empty text lets none pass.
 Doubts = Mapping[Term, str]
@@ -92,7 +92,7 @@ def properties_with(source: Source, kind: Literal["literal", "triple"]) -> set[T
             fits = graph.literal if kind == "literal" else graph.starting("<<")
             found.update(graph.decode(np.unique(graph.p[fits[graph.o]])))
         elif kind == "literal" or part.traits.knows_triple_terms:
-            rows = part.select(Query("shapes/value_properties", "p", sort=kind))
+            rows = part.select(Query("value_properties", "p", sort=kind))
             found.update(p for (p,) in rows if p)
     return found
 
@@ -139,7 +139,7 @@ def _queries(
         doubted[expression].append(datatype)
     options = {"doubted": doubted, "tagged": tagged, "scope": scope_branches(scope)}
     for batch in [None] if properties is None else batches(properties):
-        yield Query("rules/literals", "spo", batch=batch, **options)
+        yield Query("literals", "spo", batch=batch, **options)
 
 
 def _judged(

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 
 from kgfed.errors import InputError
-from kgfed.prefixes import WELL_KNOWN
+from kgfed.rdf.terms import Term
+from kgfed.rdf.vocabulary import PREFIXES, WELL_KNOWN
 from kgfed.sources.base import Source
-from kgfed.terms import Term
-from kgfed.vocabulary import PREFIXES
 
 
 def expand(name: str, graph: Source) -> Term:

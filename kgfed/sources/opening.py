@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, TypeAlias
 import pyoxigraph as ox
 
 from kgfed.errors import InputError, SourceError
-from kgfed.sources.access import Access
-from kgfed.sources.address import SERVICES, Address, address_of
+from kgfed.rdf.terms import Term, is_iri
+from kgfed.rdf.vocabulary import OWL, TYPE
 from kgfed.sources.base import DEFAULT_GRAPH, Source
-from kgfed.sources.failures import BudgetError, PartialError
+from kgfed.sources.endpoint.access import SERVICES, Access, Address, address_of
+from kgfed.sources.errors import BudgetError, PartialError
 from kgfed.sources.federation import LostSource, federate
-from kgfed.sources.imports import note_imports
-from kgfed.sources.local import adding_to, open_local
-from kgfed.sources.translation import translate
-from kgfed.sources.vocabularies import read_vocabulary
+from kgfed.sources.files.opening import adding_to, open_local
+from kgfed.sources.memory.table import TableSource
+from kgfed.sources.run import Notes
+from kgfed.sources.vocabulary import read_vocabulary, translate
 
 if TYPE_CHECKING:
     from SPARQLWrapper import SPARQLWrapper
+
 
 Location: TypeAlias = "str | os.PathLike[str] | SPARQLWrapper"
 
@@ -72,7 +74,7 @@ def open_graph(
     data: list[Source] = []
     ontology: list[Source] = []
     if addresses or schema_addresses:
-        from kgfed.sources.remote import open_endpoints  # HTTP libraries load slowly
+        from kgfed.sources.endpoint.source import open_endpoints
 
         data, ontology = open_endpoints(
             addresses, schema_addresses, graphs, access or Access(), timeout
@@ -144,3 +146,29 @@ def _check_reached(endpoints: Sequence[Source]) -> None:
     ]
     if len(reasons) == len(endpoints):
         raise SourceError("; ".join(reasons))
+
+
+_SHOWN = 10
+
+
+def note_imports(graph: Source) -> None:
+    """Add a warning to each source of files that has an unresolved `owl:imports`."""
+    tables = [part for part in graph.parts if isinstance(part, TableSource)]
+    imports = [{o for _, _, o in table.match(predicates=[OWL + "imports"])} for table in tables]
+    if not any(imports):
+        return
+    with Notes():  # a source that does not answer only leaves the warning standing
+        held = {s for s, _, _ in graph.match(predicates=[TYPE], objects=[OWL + "Ontology"])}
+        held |= {o for _, _, o in graph.match(predicates=[OWL + "versionIRI"])}
+    names = set(map(_plain, held))
+    for table, imported in zip(tables, imports, strict=True):
+        if absent := sorted(iri for iri in imported if is_iri(iri) and _plain(iri) not in names):
+            listed = ", ".join(absent[:_SHOWN] + ["…"] * (len(absent) > _SHOWN))
+            table.warn(
+                f"{len(absent):,} owl:imports not followed, and in no source: {listed}; "
+                "download what is needed and add it with --schema"
+            )
+
+
+def _plain(iri: Term) -> str:
+    return iri.rstrip("#/").replace("https://", "http://", 1)

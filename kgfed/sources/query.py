@@ -7,11 +7,11 @@ from typing import cast
 
 import jinja2
 
+from kgfed.disk import resource
 from kgfed.errors import InputError
-from kgfed.resources import resource
-from kgfed.sparql_text import with_synonyms
-from kgfed.terms import Term, is_blank, is_iri, is_variable, is_writable, literal, n3
-from kgfed.vocabulary import PLACEHOLDERS
+from kgfed.rdf.sparql import with_synonyms
+from kgfed.rdf.terms import Term, is_blank, is_iri, is_variable, is_writable, literal, n3
+from kgfed.rdf.vocabulary import PLACEHOLDERS
 
 
 class Query:

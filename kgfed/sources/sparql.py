@@ -6,6 +6,8 @@ from itertools import starmap
 from typing import Any, cast
 
 from kgfed.errors import IncompleteError
+from kgfed.rdf.terms import Term, Triple, is_blank, is_iri, literal_parts
+from kgfed.rdf.vocabulary import SAME_AS, TYPE, XSD
 from kgfed.sources.base import (
     BATCH,
     LINKED,
@@ -14,16 +16,15 @@ from kgfed.sources.base import (
     Role,
     Row,
     Source,
+    Terms,
     numbers_of,
     terms_by_kind,
 )
 from kgfed.sources.batching import Batch, Batcher, batches
-from kgfed.sources.failures import BudgetError, PagingError, UnavailableError
+from kgfed.sources.errors import BudgetError, PagingError, UnavailableError
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, remembered, report_gap
-from kgfed.terms import Term, Triple, is_blank, is_iri, literal_parts
-from kgfed.vocabulary import SAME_AS, TYPE, XSD
 
 #: Terms and UNION branches in one query.
 QUERY_TERMS = 6000
@@ -46,11 +47,7 @@ class SparqlSource(Source):
     blanks = "_:"
 
     def match(
-        self,
-        *,
-        subjects: Collection[Term] | None = None,
-        predicates: Collection[Term] | None = None,
-        objects: Collection[Term] | None = None,
+        self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
     ) -> set[Triple]:
         given = {"s": subjects, "o": objects, "p": predicates}
         wanted = {c: self._possible(terms) for c, terms in given.items() if terms is not None}
@@ -211,7 +208,7 @@ class SparqlSource(Source):
     def some_triples(self, end: str, nodes: Sequence[Term], start: int, limit: int) -> list[Triple]:
         if not self.remote:
             return super().some_triples(end, nodes, start, limit)
-        query = partial(Query, "sample/around", "spo", end=end, start=start, limit=limit)
+        query = partial(Query, "some_triples", "spo", end=end, start=start, limit=limit)
         answers = [self.select(query(batch=batch)) for batch in (batches(nodes) if nodes else [{}])]
         return cast(list[Triple], [row for answer in answers for row in answer][:limit])
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kgfed.atomic import write_text
 from kgfed.cli.command import command
 from kgfed.cli.options import File, Names, option, written
 from kgfed.cli.output import check_writable, print_result
 from kgfed.cli.paths import check_files
+from kgfed.disk import write_text
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
-    from kgfed.patterns.sharing import CatalogListing
+    from kgfed.patterns.catalog import CatalogListing
     from kgfed.sources import Result
 
 group = typer.Typer(
@@ -56,7 +56,7 @@ def show(selection: _Selection = None) -> "Result":
 @command
 def import_(files: _Files, output: _Target) -> "Result":
     """Make a catalogue from files of SPARQL queries."""
-    from kgfed.contradictions.checking import import_queries
+    from kgfed.contradictions.catalog_check import import_queries
     from kgfed.patterns import write_catalog
 
     check_writable(output)
@@ -73,7 +73,7 @@ def export(
     ] = None,
 ) -> None:
     """Write anti-patterns as plain SPARQL queries."""
-    from kgfed.patterns.export import exported
+    from kgfed.patterns.meaning import exported
 
     catalog, only = _split(selection or [])
     check_files({"catalog": catalog, "output": output})
@@ -92,7 +92,7 @@ def export(
 def merge(files: _Files, output: _Target) -> "Result":
     """Unite catalogues by id, keeping all names, notes and sightings."""
     from kgfed.patterns import write_catalog
-    from kgfed.patterns.sharing import merge_catalogs
+    from kgfed.patterns.catalog import merge_catalogs
 
     check_writable(output)
     result = merge_catalogs(*files)
@@ -107,7 +107,7 @@ def diff(
     new: Annotated[str, typer.Argument(metavar="NEW", help="A path or URL.")],
 ) -> "Result":
     """Show what one catalogue adds, lacks and changes, compared with another."""
-    from kgfed.patterns.sharing import diff_catalogs
+    from kgfed.patterns.catalog import diff_catalogs
 
     return diff_catalogs(old, new)
 
@@ -124,7 +124,7 @@ def check(
     ] = None,
 ) -> "Result":
     """Check that each anti-pattern is a contradiction, and a minimal one."""
-    from kgfed.contradictions.checking import check_catalog
+    from kgfed.contradictions.catalog_check import check_catalog
     from kgfed.patterns import write_catalog
 
     check_writable(save_catalog)
@@ -155,8 +155,8 @@ def site(
 
 
 def _listing(catalog: str | None, only: list[str], *, detailed: bool = False) -> "CatalogListing":
-    from kgfed.contradictions.checking import classified
-    from kgfed.patterns.sharing import list_catalog
+    from kgfed.contradictions.catalog_check import classified
+    from kgfed.patterns.catalog import list_catalog
 
     return list_catalog(classified(catalog), only, detailed=detailed)
 

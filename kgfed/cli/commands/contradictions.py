@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Annotated
 
 import kgfed
-from kgfed.atomic import write_text
 from kgfed.cli.options import File, Names, TimeLimit, flag, option, repeatable
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
+from kgfed.disk import write_text
 
 if TYPE_CHECKING:
     from kgfed.sources import Result
@@ -81,8 +81,8 @@ def count(
     time_limit: TimeLimit = None,
 ) -> "Result":
     """Count the anti-patterns of a catalogue, by firing each as a query."""
-    from kgfed.contradictions.checking import classified
-    from kgfed.contradictions.counting import JOIN_SECONDS
+    from kgfed.contradictions.catalog_check import classified
+    from kgfed.contradictions.count.counter import JOIN_SECONDS
 
     patterns = classified(catalog)
     return kgfed.count(open_graph(), patterns, time_limit=time_limit or JOIN_SECONDS)

@@ -44,7 +44,7 @@ def cardinalities(
     examples: Annotated[int, option("N", "Outliers to name on each side of a bound.", min=0)] = 10,
 ) -> "Result":
     """Find how many values the entities of each class have for each property."""
-    from kgfed.profiling.bounds import check_options
+    from kgfed.profiling.cardinalities import check_options
 
     check_options(classes or (), unqualified, subclasses, outliers, factor)
     return kgfed.cardinalities(

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 import kgfed
-from kgfed.atomic import write_text
 from kgfed.cli.options import File, Names, SolverName, TimeLimit, option, repeatable, written
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
+from kgfed.disk import write_text
 from kgfed.errors import InputError
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Settings, read_weights
 from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
@@ -32,8 +32,8 @@ def repair(
     time_limit: TimeLimit = None,
 ) -> "Result":
     """Write the smallest deletion that ends every contradiction. It is never applied."""
-    from kgfed.contradictions.repair.prices import weights_of
     from kgfed.contradictions.search import chosen_kinds
+    from kgfed.repairs.costs import weights_of
     from kgfed.reports.formats import suggested_format
 
     kinds, weights = chosen_kinds(only or ()), dict(map(_weight, weight or ()))
@@ -101,7 +101,7 @@ def sameas(
 ) -> "Result":
     """Find wrong owl:sameAs links, and the fewest to cut."""
     from kgfed.identity import analysis
-    from kgfed.identity.fetching import read_links
+    from kgfed.identity.classes import read_links
 
     model: dict[str, Any] = {
         "objective": objective,

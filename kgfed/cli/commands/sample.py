@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import kgfed
-from kgfed.atomic import write_text
 from kgfed.cli.options import File, Names, flag, option, written
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
+from kgfed.disk import write_text
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ def sample(
     ] = 1_000_000,
 ) -> "Result":
     """Write a smaller, connected graph that keeps chosen contradictions."""
-    from kgfed.sampling.choices import read_size, read_wishes
-    from kgfed.sampling.writing import format_for
+    from kgfed.sampling.output import format_for
+    from kgfed.sampling.request import read_size, read_wishes
 
     read_size(size)
     read_wishes(keep or ())

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kgfed.atomic import write_text
 from kgfed.cli.options import File, option, repeatable, written
 from kgfed.cli.output import check_writable
 from kgfed.cli.sources import Opener
+from kgfed.disk import write_text
 from kgfed.errors import InputError
 
 if TYPE_CHECKING:
-    from kgfed.shapes.mining import Previous
+    from kgfed.shapes.mine.miner import Previous
     from kgfed.sources import Result
 
 
@@ -42,7 +42,7 @@ def shapes(
 ) -> "Result":
     """Mine SHACL shapes from a graph, keeping what a person has decided in an earlier file."""
     from kgfed.reports import render
-    from kgfed.shapes.mining import mine_shapes, read_previous
+    from kgfed.shapes.mine.miner import mine_shapes, read_previous
 
     check_writable(output)
     if output.suffix.lower() in _NOT_TURTLE:
@@ -65,7 +65,7 @@ def _same(one: Path, other: Path) -> bool:
 
 def _held_in(output: Path) -> "Previous | None":
     """The shapes that the output already holds. Any other content is not overwritten."""
-    from kgfed.shapes.mining import read_previous
+    from kgfed.shapes.mine.miner import read_previous
 
     if not output.is_file() or not output.stat().st_size:
         return None
@@ -89,7 +89,7 @@ def validate(
     ] = Level.info,
 ) -> "Result":
     """Check a graph against SHACL shapes. --format shacl writes a standard report."""
-    from kgfed.shapes import validation
+    from kgfed.shapes.validate import validator
 
-    read = validation.read_shapes(shapes)
-    return validation.validate(open_graph(), read, severity=severity.value)
+    read = validator.read_shapes(shapes)
+    return validator.validate(open_graph(), read, severity=severity.value)

@@ -1,12 +1,14 @@
-"""OWL axioms as nested tuples, each with the triples that it was read from."""
+"""OWL axioms as nested tuples with their triples, and which properties are data properties."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from kgfed import vocabulary as v
-from kgfed.terms import Triple
+from kgfed.graphs import reachable
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_literal
 
 #: `("X", *arguments)` stands for the OWL API's `getOWLX(*arguments)`. `("set", …)` and
 #: `("list", …)` are collections, and `("Class", term)` and its like are names.
@@ -44,3 +46,76 @@ def set_of(members: Iterable[Node]) -> Node:
 
 def triples_of(axioms: Iterable[Axiom]) -> list[Triple]:
     return list(dict.fromkeys(triple for axiom in axioms for triple in axiom.triples))
+
+
+ON_DATATYPE = v.OWL + "onDatatype"
+DATA_COMPLEMENT = v.OWL + "datatypeComplementOf"
+ONE_OF = v.OWL + "oneOf"
+ALL_VALUES = v.OWL + "allValuesFrom"
+ON_DATA_RANGE = v.OWL + "onDataRange"
+
+_OBJECT, _DATA, _ANNOTATION = (v.OWL + f"{n}Property" for n in ("Object", "Datatype", "Annotation"))
+_DATATYPE_CLASSES = (v.RDFS + "Datatype", v.OWL + "DataRange")
+DECLARATIONS = (_OBJECT, _DATA, _ANNOTATION, *_DATATYPE_CLASSES)
+
+_DATATYPES = {
+    v.RDFS + "Literal",
+    *(v.RDF + name for name in ("PlainLiteral", "XMLLiteral", "langString", "HTML", "JSON")),
+    *(v.OWL + name for name in ("real", "rational")),
+}
+_FILLERS = (v.SOME_VALUES, ALL_VALUES, v.HAS_VALUE, ON_DATA_RANGE)
+
+
+@dataclass(frozen=True)
+class Sorting:
+    """A property that is neither a data property nor an annotation is an object property."""
+
+    data_properties: Collection[Term]
+    annotations: Collection[Term]
+    data_ranges: Collection[Term]
+
+    @classmethod
+    def of(cls, schema: Collection[Triple], assertions: Iterable[Triple] = ()) -> "Sorting":
+        """Go by declarations; failing those, by ranges, related properties and most values."""
+        declared = defaultdict(set)
+        for s, p, o in schema:
+            if p == v.TYPE:
+                declared[o].add(s)
+        objects, data = declared[_OBJECT], declared[_DATA]
+        ranges = _data_ranges(schema, {s for kind in _DATATYPE_CLASSES for s in declared[kind]})
+        votes: Counter[Term] = Counter()
+        for _, p, o in assertions:
+            votes[p] += 1 if is_literal(o) else -1
+        holders = {s for s, p, o in schema if p in _FILLERS and (o in ranges or is_literal(o))}
+        holders |= {s for s, p, _ in schema if p == v.OWL + "targetValue"}
+        uses = (v.ON_PROPERTY, v.OWL + "assertionProperty")
+        found = {o for s, p, o in schema if p in uses and s in holders}
+        found |= {s for s, p, o in schema if p == v.RANGE and o in ranges}
+        found |= {p for p in votes if votes[p] > 0} | data
+        found |= {v.OWL + "topDataProperty", v.OWL + "bottomDataProperty"}
+        related = (v.SUBPROPERTY, v.EQUIVALENT_PROPERTY, v.PROPERTY_DISJOINT)
+        fixed = objects - data
+        pairs = [(s, o) for s, p, o in schema if p in related and fixed.isdisjoint((s, o))]
+        found = _spread(found - fixed, pairs + [(o, s) for s, o in pairs])
+        return cls(found, declared[_ANNOTATION] - objects - data, ranges)
+
+
+def is_built_in_datatype(term: Term) -> bool:
+    return term in _DATATYPES or term.startswith(v.XSD)
+
+
+def _data_ranges(schema: Collection[Triple], declared: set[Term]) -> set[Term]:
+    seeds = {term for s, _, o in schema for term in (s, o) if is_built_in_datatype(term)}
+    seeds |= {s for s, p, _ in schema if p in (ON_DATATYPE, DATA_COMPLEMENT)}
+    firsts = {s: o for s, p, o in sorted(schema) if p == v.FIRST}
+    seeds |= {s for s, p, o in schema if p == ONE_OF and is_literal(firsts.get(o, ""))}
+    steps = [(firsts.get(o, ""), s) for s, p, o in schema if p in (v.UNION, v.INTERSECTION)]
+    steps += [(o, s) for s, p, o in schema if p == v.EQUIVALENT_CLASS]
+    return _spread(seeds | declared, steps)
+
+
+def _spread(seeds: set[Term], steps: Iterable[tuple[Term, Term]]) -> set[Term]:
+    onward = defaultdict(list)
+    for origin, target in steps:
+        onward[origin].append(target)
+    return reachable(seeds, lambda node: onward.get(node, ()))

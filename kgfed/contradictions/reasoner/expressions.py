@@ -9,19 +9,23 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from xml.etree.ElementTree import ParseError, canonicalize
 
-from kgfed import vocabulary as v
-from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, NOTHING, THING, Node, set_of
-from kgfed.contradictions.reasoner.sorting import (
+from kgfed.contradictions.reasoner.axioms import (
     ALL_VALUES,
     DATA_COMPLEMENT,
+    INDIVIDUAL,
+    NOTHING,
     ON_DATA_RANGE,
     ON_DATATYPE,
     ONE_OF,
+    THING,
+    Node,
     Sorting,
     is_built_in_datatype,
+    set_of,
 )
-from kgfed.datatypes import LITERAL, is_ill_typed, value_of
-from kgfed.terms import Term, Triple, as_integer, is_blank, is_literal, literal_parts
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import LITERAL, is_ill_typed, value_of
+from kgfed.rdf.terms import Term, Triple, as_integer, is_blank, is_literal, literal_parts
 
 HAS_SELF = v.OWL + "hasSelf"
 WITH_RESTRICTIONS = v.OWL + "withRestrictions"

@@ -7,8 +7,8 @@ axioms cannot take part in a contradiction among those names (Cuenca Grau and ot
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from kgfed import vocabulary as v
 from kgfed.contradictions.reasoner.axioms import NOTHING, THING, Axiom, Node
+from kgfed.rdf import vocabulary as v
 
 _NEVER_EMPTY = {
     THING,

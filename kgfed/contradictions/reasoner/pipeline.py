@@ -6,13 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from kgfed.contradictions.inquiry import Inquiry
-from kgfed.contradictions.reasoner import wording
-from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, triples_of
-from kgfed.contradictions.reasoner.classes import ClassCheck
-from kgfed.contradictions.reasoner.justifying import Justification, Justifier
+from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.reasoner import patterns as wording
+from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, Sorting, triples_of
+from kgfed.contradictions.reasoner.justifications import ClassCheck, Justification, Justifier
 from kgfed.contradictions.reasoner.process import Reasoner, RefusedError, UndecidedError
-from kgfed.contradictions.reasoner.sorting import Sorting
 from kgfed.contradictions.reasoner.subgraphs import fetch_assertions, split
 from kgfed.contradictions.reasoner.translation import Translator, fetch_schema
 from kgfed.contradictions.results import Analysis, Coverage
@@ -21,8 +19,8 @@ from kgfed.limits import seconds_left
 from kgfed.ontology.axioms import count_axioms
 from kgfed.patterns.meaning import UNSATISFIABLE
 from kgfed.progress import progress
+from kgfed.rdf.terms import Triple, n3
 from kgfed.sources import Notes, Source, report_gap
-from kgfed.terms import Triple, n3
 
 #: Justifications taken from one subgraph.
 JUSTIFICATIONS = 500

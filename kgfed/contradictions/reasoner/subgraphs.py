@@ -4,12 +4,12 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from kgfed import vocabulary as v
-from kgfed.contradictions.reasoner.sorting import DECLARATIONS, Sorting
+from kgfed.contradictions.reasoner.axioms import DECLARATIONS, Sorting
 from kgfed.contradictions.reasoner.translation import is_assertion
 from kgfed.errors import IncompleteError
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import BATCH, Query, Role, Source, report_gap
-from kgfed.terms import Term, Triple, is_literal
 
 #: A node's outline has its types, and this many links in and out for each property.
 OUTLINE = 1
@@ -47,7 +47,7 @@ def _around_roots(
 ) -> set[Triple]:
     """The triples of some subjects and of their objects, in any source."""
     try:
-        rows = part.select(Query("roots", "s", limit=max(1, budget // 10)))
+        rows = part.select(Query("contradictions/roots", "s", limit=max(1, budget // 10)))
     except IncompleteError as error:
         report_gap(f"subjects for the reasoner could not be listed: {error}")
         return set()

@@ -2,8 +2,18 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from kgfed import vocabulary as v
-from kgfed.contradictions.reasoner.axioms import NOTHING, THING, Axiom, Node, set_of
+from kgfed.contradictions.reasoner.axioms import (
+    DATA_COMPLEMENT,
+    DECLARATIONS,
+    NOTHING,
+    ON_DATA_RANGE,
+    ON_DATATYPE,
+    THING,
+    Axiom,
+    Node,
+    Sorting,
+    set_of,
+)
 from kgfed.contradictions.reasoner.expressions import (
     BOOLEANS,
     RESTRICTIONS,
@@ -13,16 +23,10 @@ from kgfed.contradictions.reasoner.expressions import (
     is_property,
     joined,
 )
-from kgfed.contradictions.reasoner.sorting import (
-    DATA_COMPLEMENT,
-    DECLARATIONS,
-    ON_DATA_RANGE,
-    ON_DATATYPE,
-    Sorting,
-)
-from kgfed.datatypes import LITERAL
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import LITERAL
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import Source
-from kgfed.terms import Term, Triple, is_literal
 
 _OWL = v.PLACEHOLDERS
 _TRAITS = {

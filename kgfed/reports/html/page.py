@@ -11,7 +11,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from kgfed.reports.cells import bins, cell_text, is_numeric, left_out
+from kgfed.disk import resource
 from kgfed.reports.document import (
     Block,
     Cell,
@@ -23,12 +23,14 @@ from kgfed.reports.document import (
     Plot,
     Section,
     Table,
+    bins,
+    cell_text,
+    is_numeric,
+    left_out,
     walk,
 )
-from kgfed.reports.html.arcs import arcs
-from kgfed.reports.html.layers import layers
+from kgfed.reports.html.drawings import arcs, layers
 from kgfed.reports.templates import template
-from kgfed.resources import resource
 from kgfed.version import __version__
 
 #: Rows and folded sections on view before the reader asks for more.

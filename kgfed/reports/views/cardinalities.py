@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from kgfed.profiling.bounds import Bound, Cardinalities, ClassSummary
-from kgfed.profiling.cliques import Merging
+from kgfed.profiling.aggregate.cliques import Merging
+from kgfed.profiling.cardinalities import Bound, Cardinalities, ClassSummary
+from kgfed.rdf.terms import Term
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Block, Cell, Document, Items, Paragraph, Section, Table
 from kgfed.reports.words import Names, number
-from kgfed.terms import Term
 
 #: The bounds that a terminal shows, and those whose outliers are spelt out.
 SHOWN = 60

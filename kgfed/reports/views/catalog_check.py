@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kgfed.contradictions.checking import CatalogCheck, Checked
-from kgfed.patterns.export import short
+from kgfed.contradictions.catalog_check import CatalogCheck, Checked
+from kgfed.patterns.meaning import short
 from kgfed.reports.document import Block, Code, Document, Omitted, Paragraph, Section, Table
 from kgfed.reports.views.catalog_listing import entry_data
 from kgfed.reports.words import number

@@ -3,7 +3,7 @@
 from typing import Any
 
 from kgfed.patterns import Entry
-from kgfed.patterns.sharing import CatalogDiff, differences
+from kgfed.patterns.catalog import CatalogDiff, differences
 from kgfed.reports.document import Document, Section, Table
 from kgfed.reports.views.catalog_listing import entry_data
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from kgfed import vocabulary as v
 from kgfed.patterns import AntiPattern, Entry
-from kgfed.patterns.export import as_query, short
-from kgfed.patterns.meaning import meaning, usual_fixes
-from kgfed.patterns.sharing import CatalogListing
+from kgfed.patterns.catalog import CatalogListing
+from kgfed.patterns.meaning import as_query, meaning, short, usual_fixes
+from kgfed.rdf import vocabulary as v
 from kgfed.reports.document import Block, Code, Document, Drawing, Items, Paragraph, Section, Table
 from kgfed.reports.words import number
 

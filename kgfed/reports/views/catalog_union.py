@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kgfed.patterns.sharing import CatalogUnion
+from kgfed.patterns.catalog import CatalogUnion
 from kgfed.reports.document import Document, Section
 from kgfed.reports.views.catalog_listing import entry_data, entry_table
 from kgfed.reports.words import number

@@ -6,17 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from kgfed.rdf.terms import Term, is_iri
 from kgfed.reports.document import Cell, Document, Paragraph, Section, Table
 from kgfed.reports.words import Names, number
-from kgfed.shapes.layout import laid_out
-from kgfed.shapes.literals import datatype_of
-from kgfed.shapes.merging import Change
-from kgfed.shapes.mining import MinedShapes
-from kgfed.shapes.model import KGFED
-from kgfed.shapes.proposals import Proposal
-from kgfed.shapes.stored import SHAPE
+from kgfed.shapes.mine.file import SHAPE, laid_out
+from kgfed.shapes.mine.merge import Change
+from kgfed.shapes.mine.miner import MinedShapes
+from kgfed.shapes.mine.proposals import Proposal
+from kgfed.shapes.validate.literals import datatype_of
+from kgfed.shapes.validate.model import KGFED
 from kgfed.sources import SourceInfo
-from kgfed.terms import Term, is_iri
 
 _OWN = {"kgfed": KGFED, "shape": SHAPE}
 

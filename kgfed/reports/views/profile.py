@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
+from kgfed.profiling.anomalies import Hub, Mixture, Stray
 from kgfed.profiling.arrays import Records
-from kgfed.profiling.hubs import Hub
 from kgfed.profiling.patterns import Cardinality, Figures, Pattern, Patterns
-from kgfed.profiling.summary import Profile, Suspect
-from kgfed.profiling.suspects import Mixture, Stray
+from kgfed.profiling.profile import Profile, Suspect
+from kgfed.rdf.terms import Term, n3
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Block, Cell, Document, Items, Omitted, Section, Table
 from kgfed.reports.words import Names, number
-from kgfed.terms import Term, n3
 
 #: The warnings that a terminal shows, and those that a page shows.
 SHOWN = 10

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from kgfed.contradictions.repair.clashes import both_ways
-from kgfed.contradictions.repair.results import Deletion, Repair
+from kgfed.rdf.terms import Term, n3
+from kgfed.repairs.costs import both_ways
+from kgfed.repairs.results import Deletion, Repair
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Document, Section, Table
 from kgfed.reports.update import as_update
 from kgfed.reports.words import Names, number
-from kgfed.terms import Term, n3
 
 #: Other triples of a contradiction that a deletion's reason quotes.
 _QUOTED = 6

@@ -4,9 +4,9 @@ from textwrap import shorten
 from typing import Any
 
 from kgfed.overview import Report
-from kgfed.reports import presenting
+from kgfed.reports import result as presenting
 from kgfed.reports.document import Block, Document, Items, Paragraph, Section
-from kgfed.reports.run import first_few
+from kgfed.reports.result import first_few
 
 
 def data(result: Report) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from kgfed.identity.results import Conflict, IdentityClass, Reason, SameAs
+from kgfed.rdf.terms import Term, Triple, n3, ntriples
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import (
     Block,
@@ -18,7 +19,6 @@ from kgfed.reports.document import (
 )
 from kgfed.reports.update import as_update
 from kgfed.reports.words import Names, number
-from kgfed.terms import Term, Triple, n3, ntriples
 
 #: Classes that a terminal shows, and that get a section at all.
 CLASSES, SECTIONS = 3, 200

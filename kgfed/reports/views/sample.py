@@ -5,8 +5,7 @@ from typing import Any
 from kgfed.reports.document import Block, Cell, Document, Paragraph, Plot, Section, Table
 from kgfed.reports.views.statistics import MEASURES, distributions, estimate_note, figures
 from kgfed.reports.words import number
-from kgfed.sampling import Portrait, Sample
-from kgfed.sampling.results import MANIFEST_VERSION
+from kgfed.sampling.results import MANIFEST_VERSION, Portrait, Sample
 
 _MEASURES = MEASURES | {
     "pattern_size": "size of anti-patterns",

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sized
 from dataclasses import asdict
 from typing import Any
 
-from kgfed.profiling.statistics import Distribution, Statistics
+from kgfed.profiling.stats.results import Distribution, Statistics
 from kgfed.reports.document import Block, Cell, Document, Items, Paragraph, Plot, Section, Table
 from kgfed.reports.words import Names, number
 

@@ -5,15 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from kgfed.rdf.terms import Term, is_blank, n3
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Block, Document, Omitted, Section, Table
 from kgfed.reports.words import Names, number
-from kgfed.shapes.literals import language_of, text_of
-from kgfed.shapes.model import SH, Path, path_tokens
-from kgfed.shapes.report import shacl_report
-from kgfed.shapes.results import LEVELS, Failure, Validation, level_of
+from kgfed.shapes.validate.literals import language_of, text_of
+from kgfed.shapes.validate.model import SH, Path, path_tokens
+from kgfed.shapes.validate.results import LEVELS, Failure, Validation, level_of, shacl_report
 from kgfed.sources import SourceInfo
-from kgfed.terms import Term, is_blank, n3
 
 RULES, EXAMPLES, TERMS = 5, 5, 6
 

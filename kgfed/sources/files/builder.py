@@ -1,15 +1,23 @@
-"""Collecting statements as numbers."""
+"""Collecting a lenient parser's statements as numbers, with the checks that leniency left out."""
 
-from collections import defaultdict
+import re
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from itertools import count
+from typing import IO, Any, cast
+from urllib.parse import quote, urljoin
 
 import numpy as np
+import pyoxigraph as ox
 
+from kgfed.rdf.terms import Term, literal, n3
 from kgfed.sources.base import DEFAULT_GRAPH, Origin
-from kgfed.sources.encoded import Encoded, Ids
-from kgfed.sources.table import Statements
-from kgfed.terms import Term
+from kgfed.sources.files.archives import ChunkReader
+from kgfed.sources.files.faults import Fault, Faults
+from kgfed.sources.files.text import Piece, too_long
+from kgfed.sources.memory.encoded import Encoded, Ids
+from kgfed.sources.memory.table import Statements
 
 #: Bytes that a statement and a term cost by the time an analysis runs; measured, and rounded up.
 _ROW_BYTES, _TERM_BYTES = 100, 400
@@ -120,3 +128,157 @@ def _without_unused(ids: dict[Term, int], rows: Ids) -> Encoded:
         for column in rows.T:
             column[:] = renumbered[column]
     return Encoded.from_rows(terms, ids, rows)
+
+
+#: Triple terms within each other.
+MAX_TRIPLE_DEPTH = 100
+_BATCH = 50_000
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_LANGUAGE = re.compile(r"[a-z]{1,8}(-[a-z0-9]{1,8})*(--(ltr|rtl))?")
+
+
+class Feed:
+    """Gives text to a parser, and remembers the latest to tell on which line something stood."""
+
+    def __init__(self, remembered: int) -> None:
+        self.recent: deque[Piece] = deque(maxlen=remembered)
+
+    def parse(self, pieces: Iterable[Piece], syntax: ox.RdfFormat, base: str) -> ox.QuadParser:
+        reader = cast(IO[bytes], ChunkReader(map(self._remember, pieces)))
+        return ox.parse(reader, syntax, base_iri=base, lenient=True)
+
+    def line_of(self, text: str) -> int | None:
+        """The line of a recent IRI or tag, or of its longest ending that the file spells out."""
+        for start in (0, *(match.end() for match in re.finditer(r"[/#:&]", text[:-1]))):
+            for line, piece in self.recent:
+                if found := re.search(re.escape(text[start:]), piece, re.IGNORECASE):
+                    return line + piece.count("\n", 0, found.start())
+        return None
+
+    def _remember(self, piece: Piece) -> bytes:
+        self.recent.append(piece)
+        return piece[1].encode()
+
+
+class Intake:
+    """Takes one file's quads."""
+
+    def __init__(self, builder: Builder, faults: Faults, base: str) -> None:
+        self.builder = builder
+        self.faults = faults
+        self.base = base
+        self.prefixes: dict[str, str] = {}
+        #: Gives the line on which some text of the current quad stands.
+        self.locate: Callable[[str], int | None] = lambda _: None
+        self._terms: list[Term] = []
+        self._places: list[int] = []
+        self._checked: dict[str, Term] = {}
+        self._suffixes: dict[str, str | None] = {}
+
+    def take(self, quads: Iterable[ox.Quad]) -> None:
+        """Take quads until they end or raise an error. `flush` must follow in the end."""
+        terms, places, named = self._terms, self._places, ox.NamedNode
+        known, iri, other = self._checked.get, self._iri, self._other
+        graph, place = None, 0
+        for quad in quads:
+            s: Any = quad.subject
+            o: Any = quad.object
+            terms += (
+                known(v := s.value) or iri(v) if type(s) is named else other(s),
+                known(v := quad.predicate.value) or iri(v),
+                known(v := o.value) or iri(v) if type(o) is named else other(o),
+            )
+            if quad.graph_name != graph:
+                graph = quad.graph_name
+                default = type(graph) is ox.DefaultGraph
+                place = self.builder.place(None if default else self._term(graph))
+            places.append(place)
+            if len(places) > _BATCH:
+                self.flush(keep=1)
+
+    def take_all(self, parser: ox.QuadParser) -> Iterator[SyntaxError]:
+        """Take what a parser gives, and yield each of its errors."""
+        while True:
+            try:
+                self.take(parser)
+            except SyntaxError as error:
+                yield error
+            except MemoryError as error:
+                if "buffer maximal size" not in str(error):
+                    raise
+                raise too_long(self.faults, None) from error
+            else:
+                return
+
+    def drop_last(self) -> None:
+        """Forget the latest quad."""
+        del self._terms[-3:], self._places[-1:]
+
+    def flush(self, keep: int = 0) -> None:
+        """Hand the quads to the builder, but for the latest few."""
+        if (size := len(self._places) - keep) > 0:
+            rows = self.builder.number(self._terms[: 3 * size]).reshape(-1, 3)
+            self.builder.add(rows, np.array(self._places[:size], np.int32))
+            del self._terms[: 3 * size], self._places[:size]
+        if len(self._checked) > 10 * _BATCH:
+            self._checked.clear()
+
+    def _term(self, node: Any, depth: int = 0) -> Term:
+        if type(node) is ox.NamedNode:
+            return self._checked.get(node.value) or self._iri(node.value)
+        return self._other(node, depth)
+
+    def _iri(self, text: str) -> Term:
+        term = text
+        try:
+            ox.NamedNode(text)
+        except ValueError as error:
+            if _SCHEME.match(text):
+                self._note(Fault.IRI, text, f"{error} in <{text}>")
+            else:
+                self._note(Fault.RELATIVE, text, f"the IRI <{text}> is not absolute")
+                term = _resolved(text, self.base)
+        self._checked[text] = term
+        return term
+
+    def _other(self, node: Any, depth: int = 0) -> Term:
+        if type(node) is ox.Literal:
+            text = str(node)
+            if text[-1] == '"' and node.language is None:
+                return text
+            suffix = text[text.rfind('"') + 1 :]
+            return text if self._suffixes.get(suffix) else self._literal(node, text, suffix)
+        if type(node) is ox.BlankNode:
+            return self.builder.blank[node.value]
+        if depth == MAX_TRIPLE_DEPTH:
+            raise self.too_deep(None)
+        return f"<<( {' '.join(n3(self._term(part, depth + 1)) for part in node)} )>>"
+
+    def _literal(self, node: ox.Literal, text: str, suffix: str) -> Term:
+        """A literal whose tag or datatype is new, or needs mending."""
+        if node.language is None:
+            term = literal(node.value, n3(self._term(node.datatype))[1:-1])
+        else:
+            tag = node.language.lower() + (f"--{node.direction}" if node.direction else "")
+            if tag and not _LANGUAGE.fullmatch(tag):
+                if suffix not in self._suffixes:
+                    self._note(Fault.LANGUAGE, tag, f"{tag!r} is no language tag")
+                tag = re.sub("[^a-z0-9]+", "-", tag).strip("-")
+                tag = tag if tag[:1].isalpha() else f"x-{tag or 0}"
+            term = literal(node.value, None, tag)
+        self._suffixes[suffix] = suffix if term == text else None
+        return term
+
+    def too_deep(self, line: int | None) -> Exception:
+        reason = f"triple terms are nested over {MAX_TRIPLE_DEPTH} deep, the limit"
+        return self.faults.refusal(line, reason)
+
+    def _note(self, fault: Fault, text: str, detail: str) -> None:
+        self.faults.note(fault, self.locate(text) if self.faults.wants(fault) else None, detail)
+
+
+def _resolved(reference: str, base: str) -> Term:
+    with suppress(ValueError):
+        if _SCHEME.match(joined := urljoin(base, reference)):
+            return joined
+    return urljoin(base, quote(reference, safe=""))

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import pyoxigraph as ox
 
+from kgfed.sources.files.builder import Feed, Intake
 from kgfed.sources.files.faults import NotRdfError
 from kgfed.sources.files.formats import named_format, reason
-from kgfed.sources.files.quads import Feed, Intake
 from kgfed.sources.files.text import Piece
 
 #: Objects and arrays within each other. The parser's memory grows with the square of this.

@@ -10,11 +10,11 @@ from xml.parsers import expat
 
 import pyoxigraph as ox
 
+from kgfed.rdf.vocabulary import RDF
+from kgfed.sources.files.builder import Feed, Intake
 from kgfed.sources.files.faults import MAX_TERM, Fault, Faults
 from kgfed.sources.files.formats import check_xml_root, reason
-from kgfed.sources.files.quads import Feed, Intake
 from kgfed.sources.files.text import Piece, too_long
-from kgfed.vocabulary import RDF
 
 #: Elements within each other, and declared entities.
 MAX_DEPTH = 10_000

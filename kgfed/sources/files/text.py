@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from kgfed.limits import stop_reason
+from kgfed.sources.files.archives import CHUNK, TruncatedError
 from kgfed.sources.files.faults import MAX_TERM, Fault, Faults
-from kgfed.sources.files.unpacking import CHUNK, TruncatedError
 
 #: Some text, and the number of its first line.
 Piece = tuple[int, str]

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 import pyoxigraph as ox
 
+from kgfed.sources.files.builder import MAX_TRIPLE_DEPTH, Feed, Intake
 from kgfed.sources.files.faults import CUT_OFF, MAX_TERM, Fault
 from kgfed.sources.files.formats import reason
-from kgfed.sources.files.quads import MAX_TRIPLE_DEPTH, Feed, Intake
 from kgfed.sources.files.text import Piece, too_long, whole_lines
 
 #: Text up to a bracket of a triple term, or a string or an IRI that is not closed.

@@ -1,7 +1,9 @@
-"""The `Source` interface, answered with DataFrame operations."""
+"""Files on a Spark cluster as a source, answered with DataFrame operations."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NoReturn, cast
 
 from pyspark.sql import DataFrame
@@ -9,14 +11,85 @@ from pyspark.sql import functions as f
 
 from kgfed.errors import IncompleteError, InputError
 from kgfed.progress import progress
-from kgfed.sources.base import DEFAULT_GRAPH, Conflict, Role, Source, Traits
+from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.sources.base import DEFAULT_GRAPH, Conflict, Role, Source, Terms, Traits
+from kgfed.sources.files.archives import is_hidden
+from kgfed.sources.files.faults import CUT_OFF
+from kgfed.sources.files.formats import named_format
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo
-from kgfed.sources.spark.parsing import statements
-from kgfed.sources.spark.paths import Paths
+from kgfed.sources.spark.ntriples import statements
 from kgfed.sources.spark.session import broadcast, collect, computed, failures, start
-from kgfed.terms import Term, Triple
-from kgfed.vocabulary import TYPE
+
+_FILE = re.compile(r".*\.n[tq](\.gz|\.bz2)?", re.DOTALL)
+_ADDRESS = re.compile(r"(?!https?:)[a-z][a-z0-9]+://.+", re.IGNORECASE)
+_KINDS = ".nt and .nq files, plain or as .gz or .bz2"
+#: Roughly how many bytes of text a compressed byte stands for.
+_COMPRESSION = 15
+
+
+class Paths:
+    """Local files, and addresses such as `hdfs://…`, which are left to Spark."""
+
+    def __init__(self, locations: Iterable[str | os.PathLike[str]]) -> None:
+        names = [os.fspath(location) for location in locations]
+        self.name = ", ".join(names)
+        self._addresses = [name for name in names if _ADDRESS.fullmatch(name)]
+        local = (name for name in names if name not in self._addresses)
+        try:
+            self._files = sorted({file for name in local for file in _files(name)})
+            #: The files that are not whole. Spark itself fails on a compressed one.
+            self.missing = [f"{file}: {CUT_OFF}" for file in self._files if _is_cut(file)]
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
+
+    def patterns(self) -> list[str]:
+        escaped = (re.sub(r"[][{}*?\\]", r"\\\g<0>", f"file://{file}") for file in self._files)
+        return [*escaped, *self._addresses]
+
+    def size(self) -> int | None:
+        """Roughly the bytes of text, unless they lie elsewhere."""
+        sizes = (p.stat().st_size * (1 if _is_plain(p) else _COMPRESSION) for p in self._files)
+        return None if self._addresses else sum(sizes)
+
+
+def _files(name: str) -> Iterator[Path]:
+    """The files that a name stands for. One that Spark would pass over in silence is refused."""
+    path = Path(name)
+    found = [path]
+    if name and path.is_dir():
+        found = [
+            file
+            for file in path.rglob("*")
+            if named_format(file.name) and not any(map(is_hidden, file.relative_to(path).parts))
+        ]
+        if not found:
+            raise InputError(f"{name} holds no {_KINDS}")
+    for file in found:
+        if not _FILE.fullmatch(file.name):
+            shown = name if file is path else file
+            raise InputError(f"{shown}: Spark reads only {_KINDS}; give an ontology as --schema")
+        file = file.parent.resolve() / file.name if file.is_symlink() else file.resolve()
+        if not file.is_file():
+            raise InputError(f"{file}: no such file")
+        if file.name.startswith(("_", ".")) or ":" in file.name:
+            raise InputError(f"{file}: Spark skips a name that starts with _ or . or holds a colon")
+        yield file
+
+
+def _is_plain(file: Path) -> bool:
+    return file.suffix in (".nt", ".nq")
+
+
+def _is_cut(file: Path) -> bool:
+    if not _is_plain(file):
+        return False
+    with file.open("rb") as stream:
+        stream.seek(max(file.stat().st_size - 65536, 0))
+        last = stream.read().rpartition(b"\n")[2].strip()
+    return bool(last) and not re.search(rb"^#|\.\s*(#[^>\"]*)?$", last)
+
 
 #: Bytes of text to a partition.
 _PARTITION = 64_000_000
@@ -62,11 +135,7 @@ class SparkSource(Source):
         return (self._info,)
 
     def match(
-        self,
-        *,
-        subjects: Collection[Term] | None = None,
-        predicates: Collection[Term] | None = None,
-        objects: Collection[Term] | None = None,
+        self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
     ) -> set[Triple]:
         table = self.triples
         for column, terms in zip("spo", (subjects, predicates, objects), strict=True):

@@ -1,0 +1,1 @@
+"""`count`: fire each BGP of a catalogue at a graph."""

@@ -1,0 +1,1 @@
+"""Nodes in disjoint classes by their stated roles, and classes that can have no instance."""

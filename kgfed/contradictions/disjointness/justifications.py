@@ -1,0 +1,226 @@
+"""The justifications of the nodes in disjoint classes, and of the unsatisfiable classes."""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterable, Mapping
+from functools import lru_cache
+from itertools import combinations, product
+
+from kgfed.contradictions.disjointness.closure import Closure, Proof
+from kgfed.contradictions.disjointness.patterns import (
+    SITE,
+    anonymous,
+    general_shape,
+    judge,
+    shape_of,
+)
+from kgfed.contradictions.disjointness.proofs import Prover
+from kgfed.contradictions.results import Unsatisfiable
+from kgfed.contradictions.support import Block, Cases, Tally
+from kgfed.graphs import reachable
+from kgfed.limits import is_overdue, stop_reason
+from kgfed.ontology.axioms import Phrase
+from kgfed.ontology.roles import EVERYTHING
+from kgfed.patterns import with_variables
+from kgfed.progress import progress
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_iri, is_literal
+from kgfed.sources import Role, report_gap, roles_of
+
+#: For each clashing node, its roles, each with the sorted triples that give it.
+Holdings = dict[Term, dict[Role, list[Triple]]]
+Roles = tuple[Role, ...]
+#: For each set of axioms, the sets of assertions that have been tried with it.
+_Seen = dict[frozenset[Triple], set[frozenset[Triple]]]
+#: Sets of assertions, each in order and with the node behind each of its variables.
+_Alike = dict[frozenset[Triple], tuple[tuple[Triple, ...], dict[Term, Term]]]
+
+_WORDS = {"type": "typed {0}", "subject": "subject of {0}", "object": "object of {0}"}
+
+
+def holdings_of(assertions: Collection[Triple], closure: Closure) -> Holdings:
+    """The nodes that clash by some assertions, with those of their roles that matter."""
+    held: Holdings = defaultdict(lambda: defaultdict(list))
+    for triple in assertions:
+        for node, role in roles_of(triple):
+            if role in closure.ends and role != EVERYTHING:
+                held[node][role].append(triple)
+    clashing = sorted(node for node, roles in held.items() if closure.clash(roles))
+    return {node: {role: sorted(ts) for role, ts in held[node].items()} for node in clashing}
+
+
+def tally_clashes(holdings: Holdings, closure: Closure, prover: Prover, tally: Tally) -> None:
+    """Add every justification of the clashing nodes to the tally."""
+    progress.info("explaining %s entities", f"{len(holdings):,}")
+    tally.entities.update(holdings)
+    tally.evidence.update(t for held in holdings.values() for ts in held.values() for t in ts)
+    regular, irregular = _sort_into_routes(holdings, closure)
+    seen: _Seen = defaultdict(set)
+    for roles, cases in sorted(regular.items()):
+        if is_overdue():
+            prover.cut_short = True
+            break
+        minimal = []
+        both_ends = None
+        for proof in prover.proofs(roles):
+            shape = general_shape(roles, proof.axioms, proof.plain)
+            if shape is None:
+                continue
+            minimal.append(proof)
+            if not roles or shape.sites == {SITE}:
+                tally.add(shape.pattern, proof.violation, cases, proof.axioms)
+            elif roles[0].kind == "subject":  # the one assertion clashes at its object too
+                both_ends = both_ends or _at_both_ends(cases)
+                tally.add(shape.pattern, proof.violation, both_ends, proof.axioms)
+        _tally_singly(cases.route, irregular.get(roles, ()), minimal, seen, tally)
+
+
+def _sort_into_routes(
+    holdings: Holdings, closure: Closure
+) -> tuple[dict[Roles, Cases], dict[Roles, list[tuple[Triple, ...]]]]:
+    """Group the assertions by the one or two roles that clash.
+
+    Most sets of assertions can be counted by multiplying. Loops cannot, nor can two links to the
+    same clashing node: those may hold a smaller contradiction, or be met again from the other end.
+    """
+    regular: dict[Roles, Cases] = {(): Cases((), [Block((), ())])} if closure.clash(()) else {}
+    irregular: dict[Roles, list[tuple[Triple, ...]]] = defaultdict(list)
+    clashes: dict[Roles, bool] = {}
+    for node, held in holdings.items():
+        links = {role: [t for t in ts if not _is_loop(role, t)] for role, ts in held.items()}
+        far = {role: _by_far_end(role, links[role], holdings) for role in held}
+        for roles in (*combinations(sorted(held), 1), *combinations(sorted(held), 2)):
+            if roles not in clashes:
+                clashes[roles] = closure.clash(roles)
+            if not clashes[roles]:
+                continue
+            excluded: set[tuple[Triple, ...]] = set()
+            if len(roles) == 2:
+                first, second = (far[role] for role in roles)
+                excluded = {(first[end], second[end]) for end in first.keys() & second.keys()}
+                irregular[roles] += sorted(excluded)
+            for role in roles:
+                if len(links[role]) < len(held[role]):
+                    loop = [(node, role.term, node)]
+                    irregular[roles] += product(*(loop if r == role else held[r] for r in roles))
+            if roles not in regular:
+                regular[roles] = Cases(tuple(Phrase(_WORDS[r.kind], (r.term,)) for r in roles))
+            regular[roles].blocks.append(Block((node,), tuple(links[r] for r in roles), excluded))
+    return regular, irregular
+
+
+def _is_loop(role: Role, triple: Triple) -> bool:
+    return role.kind != "type" and triple[0] == triple[2]
+
+
+def _by_far_end(role: Role, links: list[Triple], nodes: Collection[Term]) -> dict[Term, Triple]:
+    if role.kind == "type":
+        return {}
+    end = 2 if role.kind == "subject" else 0
+    return {triple[end]: triple for triple in links if triple[end] in nodes}
+
+
+def _at_both_ends(cases: Cases) -> Cases:
+    blocks = [
+        Block((s,) if is_literal(o) else (s, o), ([(s, p, o)],))
+        for block in cases.blocks
+        for ((s, p, o),) in block
+    ]
+    return Cases(cases.route, blocks)
+
+
+def _tally_singly(
+    route: tuple[Phrase, ...],
+    chosen: Iterable[tuple[Triple, ...]],
+    proofs: list[Proof],
+    seen: _Seen,
+    tally: Tally,
+) -> None:
+    """Sets of assertions that differ only in their nodes have one shape under each proof."""
+    alike: dict[tuple[Triple, ...], _Alike] = defaultdict(dict)
+    for assertions in chosen:
+        named, nodes = anonymous(assertions)
+        alike[named].setdefault(frozenset(assertions), (tuple(dict.fromkeys(assertions)), nodes))
+    for named, members in alike.items():
+        made: dict[tuple[object, ...], Cases] = {}
+        for proof in proofs:
+            known = seen[frozenset(proof.axioms)]
+            new = tuple(key for key in members if key not in known)
+            known.update(new)
+            if new and (shape := shape_of(named, proof.axioms)):
+                if (new, shape.sites) not in made:
+                    blocks = [_block(*members[key], shape.sites) for key in new]
+                    made[new, shape.sites] = Cases(route, blocks)
+                tally.add(shape.pattern, proof.violation, made[new, shape.sites], proof.axioms)
+
+
+def _block(assertions: tuple[Triple, ...], nodes: dict[Term, Term], sites: Iterable[Term]) -> Block:
+    return Block(tuple(sorted(nodes[site] for site in sites)), tuple([t] for t in assertions))
+
+
+def unsatisfiable_classes(
+    closure: Closure, among: Container[Term] | None = None
+) -> dict[Term, tuple[Triple, ...]]:
+    """The named classes that can have no instance, each with a minimal justification."""
+    justifications = {}
+    for role in closure.ends:
+        kind, cls = role
+        if among is not None and cls not in among:
+            continue
+        if kind == "type" and is_iri(cls) and cls != v.NOTHING and closure.clash([role]):
+            if is_overdue():
+                report_gap(f"not every unsatisfiable class is listed, since {stop_reason()}")
+                break
+            axioms = closure.short_proof([role]).axioms
+            triples, _ = with_variables([(SITE, v.TYPE, cls), *axioms])
+            justifications[cls] = tuple(axioms[place - 1] for place in _needed(tuple(triples)))
+    return justifications
+
+
+def roots_first(
+    justifications: Mapping[Term, tuple[Triple, ...]], axioms: Iterable[Triple]
+) -> tuple[Unsatisfiable, ...]:
+    """Roots first, those with most classes below them leading.
+
+    A class is no root if its reason holds another that has a shorter one, or if it is below a root.
+    """
+    because: dict[Term, Term] = {}
+    children = defaultdict(set)
+    for cls, triples in justifications.items():
+        mentioned = {term for s, _, o in triples for term in (s, o) if term in justifications}
+        size, other = min((len(justifications[term]), term) for term in mentioned | {cls})
+        if size < len(triples):
+            because[cls] = other
+    for s, p, o in axioms if justifications else ():
+        if p in (v.SUBCLASS, v.EQUIVALENT_CLASS):
+            children[o].add(s)
+            children[s].update([o] if p == v.EQUIVALENT_CLASS else ())
+    below = {cls: _reached(cls, children) for cls in sorted(justifications.keys() - because.keys())}
+    for root, classes in below.items():
+        for cls in classes & below.keys():
+            if root not in below[cls]:
+                because.setdefault(cls, root)
+    for cls, other in because.items():
+        children[other].add(cls)
+    found = [
+        Unsatisfiable(cls, triples, because[cls])
+        if cls in because
+        else Unsatisfiable(
+            cls, triples, None, len(_reached(cls, children) & justifications.keys()) - 1
+        )
+        for cls, triples in justifications.items()
+    ]
+    found.sort(key=lambda u: (bool(u.because_of), -(u.below or 0), len(u.justification), u.cls))
+    return tuple(found)
+
+
+def _reached(start: Term, children: Mapping[Term, set[Term]]) -> set[Term]:
+    return reachable([start], lambda cls: children.get(cls, ()))
+
+
+@lru_cache(maxsize=1 << 12)
+def _needed(triples: tuple[Triple, ...]) -> list[int]:
+    """The places of a minimal set of axioms that clash with the assertion in the first place."""
+    kept = list(range(1, len(triples)))
+    while spare := [at for at in judge([triples[0], *(triples[k] for k in kept)]).spare if at]:
+        del kept[spare[0] - 1]
+    return kept

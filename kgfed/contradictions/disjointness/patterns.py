@@ -1,0 +1,196 @@
+"""Whether a few triples are a minimal class clash, and of which anti-pattern.
+
+A set of n triples has n + 1 *worlds*: the whole set, and the set less each triple. A fact carries
+a bit for each world in which it holds, so one pass of reasoning answers for all of them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from kgfed.contradictions.disjointness.closure import KIND
+from kgfed.ontology.roles import EVERYTHING, NOTHING, Schema
+from kgfed.patterns import AntiPattern, with_variables
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple
+from kgfed.sources import Role, roles_of
+
+
+class Verdict(NamedTuple):
+    """The nodes that clash (owl:Thing if the axioms alone do), and the places of the triples
+    of which any one could go without ending the contradiction."""
+
+    sites: frozenset[Term]
+    spare: list[int]
+
+
+def judge(triples: Sequence[Triple]) -> Verdict:
+    """Reason over a few distinct triples."""
+    worlds = _Worlds(triples)
+    clashes = {v.THING: worlds.clashing({})}
+    if not clashes[v.THING] >> len(triples):
+        clashes |= {node: worlds.clashing(roles) for node, roles in worlds.nodes().items()}
+    anywhere = 0
+    for mask in clashes.values():
+        anywhere |= mask
+    return Verdict(
+        frozenset(node for node, mask in clashes.items() if mask >> len(triples)),
+        [place for place in range(len(triples)) if anywhere >> place & 1],
+    )
+
+
+class _Worlds:
+    def __init__(self, triples: Sequence[Triple]) -> None:
+        schema = Schema(triples)
+        self._all = (2 << len(triples)) - 1
+        self._bits = {triple: 1 << place for place, triple in enumerate(triples)}
+        self._steps = {
+            origin: [(step.target, self._holding(step.axioms)) for step in steps]
+            for origin, steps in schema.steps.items()
+        }
+        self._barriers = [
+            [(Role("type", member), self._holding(axioms)) for member, axioms in barrier]
+            for barrier in schema.barriers
+        ]
+        self._members = {role for barrier in self._barriers for role, _ in barrier} | {NOTHING}
+        empty = dict.fromkeys(schema.existentials, 0)
+        changed = True
+        while changed:
+            changed = False
+            for needs, known in empty.items():
+                mask = self.clashing(dict.fromkeys(needs.value, self._holding(needs.axioms)))
+                if mask := mask & self._holding(needs.axioms) & ~known:
+                    empty[needs] |= mask
+                    self._steps.setdefault(needs.owner, []).append((NOTHING, mask))
+                    changed = True
+
+    def nodes(self) -> dict[Term, dict[Role, int]]:
+        """The roles that the triples give to each node, with their worlds."""
+        held: dict[Term, dict[Role, int]] = defaultdict(lambda: defaultdict(int))
+        named = {role.term for role in (*self._steps, *self._members)}
+        for triple, bit in self._bits.items():
+            if triple[1] in named or triple[1] == v.TYPE:
+                for node, role in roles_of(triple):
+                    held[node][role] |= self._all ^ bit
+        return held
+
+    def clashing(self, roles: dict[Role, int]) -> int:
+        """The worlds in which a node with these roles is contradictory."""
+        held = {**roles, EVERYTHING: self._all}
+        stack = list(held)
+        while stack:
+            role = stack.pop()
+            for target, mask in self._steps.get(role, ()):
+                known = held.get(target, 0)
+                if new := mask & held[role] & ~known:
+                    held[target] = known | new
+                    stack.append(target)
+        found = held.get(NOTHING, 0)
+        for barrier in self._barriers:
+            once = 0
+            for member, mask in barrier:
+                mask &= held.get(member, 0)
+                found |= once & mask
+                once |= mask
+        return found
+
+    def _holding(self, axioms: Iterable[Triple]) -> int:
+        mask = self._all
+        for triple in axioms:
+            mask &= ~self._bits[triple]
+        return mask
+
+
+#: The variable for the node at which roles clash, and those for the far ends of its assertions.
+SITE = "?site"
+FAR_ENDS = ("?far1", "?far2")
+
+
+class Shape(NamedTuple):
+    """An anti-pattern, and the nodes of a justification at which it clashes."""
+
+    pattern: AntiPattern
+    sites: frozenset[Term]
+
+
+def assertion_for(role: Role, far: Term, node: Term = SITE) -> Triple:
+    """A triple that gives a role to a node."""
+    if role.kind == "type":
+        return node, v.TYPE, role.term
+    return (node, role.term, far) if role.kind == "subject" else (far, role.term, node)
+
+
+def general_shape(roles: Sequence[Role], axioms: Sequence[Triple], plain: bool) -> Shape | None:
+    """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
+    assertions = list(map(assertion_for, roles, FAR_ENDS))
+    triples, _ = with_variables([*assertions, *axioms])
+    return _general(tuple(triples), len(assertions), plain)
+
+
+def shape_of(assertions: Sequence[Triple], axioms: Sequence[Triple]) -> Shape | None:
+    """The shape of any clash, be it a loop or two links between the same nodes.
+
+    Far ends are left as open as the contradiction allows. None if it is not minimal.
+    """
+    named, nodes = anonymous(assertions)
+    triples, _ = with_variables([*named, *axioms])
+    shape = _particular(tuple(triples), len(named))
+    return shape and Shape(shape.pattern, frozenset(nodes[x] for x in shape.sites if x in nodes))
+
+
+def anonymous(assertions: Sequence[Triple]) -> tuple[tuple[Triple, ...], dict[Term, Term]]:
+    """Distinct assertions with a variable for each node, and the node behind each variable."""
+    names: dict[Term, Term] = {}
+
+    def name(node: Term) -> Term:
+        return names.setdefault(node, f"?node{len(names)}")
+
+    named = [(name(s), p, o if p == v.TYPE else name(o)) for s, p, o in dict.fromkeys(assertions)]
+    return tuple(named), {variable: node for node, variable in names.items()}
+
+
+@lru_cache(maxsize=1 << 16)
+def _general(triples: tuple[Triple, ...], assertions: int, plain: bool) -> Shape | None:
+    if plain:
+        return Shape(_pattern(triples, assertions), frozenset([SITE]))
+    sites = _minimal_sites(triples)
+    return Shape(_pattern(triples, assertions), sites) if sites else None
+
+
+@lru_cache(maxsize=1 << 14)
+def _particular(triples: tuple[Triple, ...], count: int) -> Shape | None:
+    sites = _minimal_sites(triples)
+    candidates = []
+    for site in sites:
+        for opened in product(*map(_openings, triples[:count], FAR_ENDS, [site] * count)):
+            if judge(general := (*opened, *triples[count:])).sites:
+                pattern = _pattern(general, count)
+                loops = sum(s == o for s, _, o in opened)
+                candidates.append((loops, pattern.id, pattern.bgp, pattern))
+    return Shape(min(candidates, key=lambda c: c[:3])[3], sites) if candidates else None
+
+
+def _openings(triple: Triple, far: Term, site: Term) -> list[Triple]:
+    s, p, o = triple
+    if p == v.TYPE:
+        return [triple]
+    opened = [(s, p, far)] * (s == site) + [(far, p, o)] * (o == site)
+    return [*opened, triple] if s == o else opened
+
+
+def _minimal_sites(triples: tuple[Triple, ...]) -> frozenset[Term]:
+    sites, spare = judge(triples)
+    return frozenset() if spare else sites
+
+
+def _pattern(triples: tuple[Triple, ...], assertions: int) -> AntiPattern:
+    terms = {term for triple in triples for term in triple if v.is_vocabulary(term)}
+    if v.NOTHING in terms or not assertions:
+        family = "empty-class"
+    else:
+        family = "circle" if assertions == 2 else "kite"
+        if terms - {v.TYPE, v.SUBCLASS, v.DISJOINT}:
+            family += "-with-links"
+    return AntiPattern.of(triples, kind=KIND, family=family)

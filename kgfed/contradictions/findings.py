@@ -1,0 +1,142 @@
+"""What the stages of `analyse` have found so far, and the result that is made of it."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from kgfed.contradictions.constraints import Check
+from kgfed.contradictions.disjointness.justifications import roots_first
+from kgfed.contradictions.disjointness.search import Unlisted
+from kgfed.contradictions.owl_rl.patterns import is_contradictory
+from kgfed.contradictions.results import Analysis, Cause, Coverage, Finding, Scope, Unsatisfiable
+from kgfed.contradictions.support import Block, Cases, Tally, ranked
+from kgfed.ontology.axioms import Violation, count_axioms, undirected
+from kgfed.patterns import AntiPattern, Sort
+from kgfed.patterns.sorts import position_sorts
+from kgfed.progress import progress
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_iri
+from kgfed.sources import Notes, Source
+
+#: Labels are fetched for this many terms, in the order in which a report shows them.
+LABELS = 1000
+
+
+class Inquiry:
+    """Filled by the queries first, and then by any other stage."""
+
+    def __init__(self, kinds: tuple[str, ...]) -> None:
+        self.kinds = kinds
+        self.tally = Tally()
+        #: The axioms that the queries used.
+        self.axioms: set[Triple] = set()
+        #: For each class that can have no instance, a minimal set of triples that says so.
+        self.unsatisfiable: dict[Term, tuple[Triple, ...]] = {}
+        #: Why supports are lower bounds even where every entity was found.
+        self.limits: list[str] = []
+        #: Whether the graph has an axiom that some stage could have found violated.
+        self.testable = False
+        self.coverage: Coverage | None = None
+        self.unchecked: list[Check] = []
+        self.names_joined = True
+        self.unlisted = Unlisted()
+        self._added: set[tuple[Triple, ...]] = set()
+
+    def add_justification(
+        self,
+        triples: Iterable[Triple],
+        entities: Iterable[Term],
+        violation: Violation,
+        pattern: AntiPattern,
+    ) -> bool:
+        """Count a minimal contradictory set of the graph's triples, unless it is counted already.
+
+        Others of its shape may be missing, so its anti-pattern and its cause are not `exact`.
+
+        :param entities: the individuals at which it arises; none if axioms alone clash.
+        :return: whether it was new.
+        """
+        ordered = list({undirected(triple): triple for triple in triples}.values())
+        key = tuple(sorted(map(undirected, ordered)))
+        if key in self._added or self.is_ruled_out(ordered):
+            return False
+        self._added.add(key)
+        sorts = dict(zip(ordered, position_sorts(ordered), strict=True))
+        choices = tuple([triple] for triple in ordered if sorts[triple][0] is Sort.INDIVIDUAL)
+        axioms = tuple(triple for triple in ordered if sorts[triple][0] is not Sort.INDIVIDUAL)
+        block = Block(tuple(sorted(set(entities))), choices)
+        self.tally.add(pattern, violation, Cases((), [block], exact=False), axioms)
+        self.tally.entities.update(block.entities)
+        self.tally.evidence.update(ordered)
+        return True
+
+    def is_ruled_out(self, triples: Sequence[Triple]) -> bool:
+        """Whether the rules behind the queries find some triples contradictory."""
+        return is_contradictory(triples)
+
+    def add_unsatisfiable(self, cls: Term, justification: Iterable[Triple]) -> None:
+        """Report a class that can have no instance, unless it is known already."""
+        self.tally.evidence.update(self.unsatisfiable.setdefault(cls, tuple(justification)))
+
+    def result(self, graph: Source, notes: Notes, examples: int, scope: Scope) -> Analysis:
+        """Sum up. Call it within the block of `notes`."""
+        patterns, causes = self.tally.findings(examples), self.tally.causes()
+        causes = ranked(map(self.unlisted.added_to, causes))
+        unsatisfiable = roots_first(self.unsatisfiable, self.axioms)
+        progress.info("fetching labels")
+        labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.tally.entities))
+        sources = graph.outline() if scope else graph.describe()
+        entities_complete = not notes.finish(sources).missing
+        notes.missing += [*self.limits, *self.unlisted.reasons]
+        if not self.names_joined and self.tally.entities:
+            notes.missing.append(
+                "not all owl:sameAs links were read, so two individuals that are counted may be one"
+            )
+        if entities_complete and not (self.testable or scope or patterns or unsatisfiable):
+            notes.warnings.append(
+                "the graph has no axiom that could be violated, so finding nothing says nothing; "
+                "give the ontology with --schema, or choose its graph with --graph"
+            )
+        return Analysis(
+            run=notes.finish(sources),
+            entities=tuple(sorted(self.tally.entities)),
+            unlisted=self.unlisted.total,
+            entities_complete=entities_complete
+            and self.unlisted.exact
+            and not self.unlisted.aliased,
+            individuals=self.tally.individuals(self.tally.entities) + self.unlisted.total,
+            individuals_complete=entities_complete and self.unlisted.exact,
+            names_joined=self.names_joined,
+            unchecked=tuple(self.unchecked),
+            scope=scope,
+            patterns=patterns,
+            causes=causes,
+            unsatisfiable=unsatisfiable,
+            kinds=self.kinds,
+            axioms=count_axioms(self.axioms),
+            unused=count_axioms(self.axioms, used=False),
+            coverage=self.coverage,
+            labels=labels,
+            evidence=frozenset(self.tally.evidence),
+        )
+
+
+def _shown(
+    causes: Sequence[Cause],
+    unsatisfiable: Sequence[Unsatisfiable],
+    patterns: Sequence[Finding],
+    entities: Collection[Term],
+) -> list[Term]:
+    """The terms to label. Of the blank nodes, only entities are worth describing."""
+    terms: list[Term | None] = []
+    for cause in causes:
+        terms += [*cause.violation.rule.terms, *(route.example for route in cause.routes)]
+        terms += [term for route in cause.routes for role in route.roles for term in role.terms]
+        terms += [term for shared in cause.axioms + cause.assertions for term in shared.triple]
+    terms += [term for finding in patterns[:50] for term in _example_terms(finding)]
+    terms += [term for found in unsatisfiable for triple in found.justification for term in triple]
+    terms += [term for finding in patterns[50:] for term in _example_terms(finding)]
+    named = (t for t in dict.fromkeys(terms) if t and (is_iri(t) or t in entities))
+    return [term for term in named if not v.is_vocabulary(term)][:LABELS]
+
+
+def _example_terms(finding: Finding) -> list[Term]:
+    return [term for example in finding.examples[:1] for t in example.triples for term in t]

@@ -1,0 +1,1 @@
+"""Counting a graph where it is: in memory, at an endpoint or on Spark."""

@@ -1,0 +1,189 @@
+"""The counting that `cardinalities`, `profile` and `shapes` share, whatever engine does it.
+
+A node's *sort* is its kind with the types that it states. A *star* is a node's sort, a property,
+and how many distinct values of each sort the node has for that property. A *census* says how many
+nodes have each star. It knows no schema, and every figure of those commands follows from it.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from operator import attrgetter
+from typing import Literal, NamedTuple, TypeVar
+
+from kgfed.profiling.aggregate.cliques import Merging
+from kgfed.profiling.arrays import Column, column, tally
+from kgfed.rdf.terms import Term, is_blank, is_literal
+from kgfed.rdf.vocabulary import RDF, XSD
+
+STRING = XSD + "string"
+LANG_STRING = RDF + "langString"
+
+Kind = Literal["iri", "blank", "literal"]
+
+
+class Sort(NamedTuple):
+    """A kind of node, with its sorted stated types or its one datatype.
+
+    An anonymous class is among the types only if it is stated to be a subclass of something.
+    """
+
+    kind: Kind
+    types: tuple[Term, ...] = ()
+
+
+def kind_of(term: Term) -> Kind:
+    return "literal" if is_literal(term) else "blank" if is_blank(term) else "iri"
+
+
+def datatype_of(literal: Term) -> Term:
+    suffix = literal[literal.rindex('"') + 1 :]
+    return LANG_STRING if suffix.startswith("@") else suffix[3:-1] or STRING
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to count.
+
+    :param detail: count in both directions, and by the sort of the values. rdf:type is left out.
+    :param merge: first make one node of each owl:sameAs clique. Not together with `detail`.
+    :param classes: only the nodes that state one of these types are of interest. An engine may
+        count others too, rightly or not. Not together with `detail`.
+    :param examples: how many names are wanted, of any one thing.
+    """
+
+    detail: bool = False
+    merge: bool = False
+    classes: Collection[Term] | None = None
+    examples: int = 0
+
+
+class Stars(NamedTuple):
+    """Stars, a row each; and, if detail was asked for, their arms, a row each.
+
+    Sorts and properties are places in the census's lists. Stars are sorted by property, and
+    arms by star. Equal stars need not share a row.
+    """
+
+    sort: Column
+    property: Column
+    #: The number of distinct values, at least 1.
+    degree: Column
+    #: The number of nodes that have the star.
+    nodes: Column
+    #: For each arm: its star, the sort of its values, and how many they are.
+    arm_star: Column
+    arm_sort: Column
+    arm_size: Column
+
+    def part(self, first: int, last: int) -> tuple[int, "Stars"]:
+        """The stars of the properties from `first` to `last`, and the row of the first of them."""
+        start, end = _places(self.property, first, last + 1)
+        arms = slice(*_places(self.arm_star, start, end))
+        own = (values[start:end] for values in self[:4])
+        rest = self.arm_star[arms] - start, self.arm_sort[arms], self.arm_size[arms]
+        return start, Stars._make((*own, *rest))
+
+    def links(self) -> tuple[Column, ...]:
+        """Rows of a sort, a property, a sort of values, and the triples that join the two."""
+        star = self.arm_star
+        triples = self.arm_size * self.nodes[star]
+        return tally(self.sort[star], self.property[star], self.arm_sort, weights=triples)
+
+
+def _places(ordered: Column, *numbers: int) -> list[int]:
+    return [int(ordered.searchsorted(ordered.dtype.type(number))) for number in numbers]
+
+
+#: Nodes, each beside the place in a question of the thing that it is an example of.
+Examples = tuple[Column, Sequence[Term]]
+
+
+class Census(ABC):
+    """The stars of a graph. A property that could not be counted in full has none."""
+
+    sorts: Sequence[Sort]
+    #: For each sort, the number of its nodes that are the subject of a triple.
+    sizes: Column
+    #: Sorted.
+    properties: Sequence[Term]
+    #: The stars of subjects; and, with detail, those of objects.
+    stars: Sequence[Stars]
+    merging: Merging | None = None
+
+    @abstractmethod
+    def having(self, stars: Column, inverse: bool) -> Examples:
+        """Nodes that have each of some stars: at least the first few, by `preference`."""
+
+    @abstractmethod
+    def lacking(self, sorts: Column, properties: Column) -> Examples:
+        """Likewise, for pairs of a sort and a property, the subjects without the property."""
+
+
+T = TypeVar("T")
+
+#: A sort, and a property that some of its nodes lack.
+Lack = tuple[Sort, Term]
+
+
+class Star(NamedTuple):
+    sort: Sort
+    property: Term
+    degree: int
+    #: The number of values of each sort, sorted; empty without detail.
+    arms: tuple[tuple[Sort, int], ...] = ()
+
+
+def star_of(sort: Sort, property: Term, arms: Iterable[tuple[Sort, int]]) -> Star:
+    """The star with some arms, of which several may have one sort."""
+    sizes: Counter[Sort] = Counter()
+    for far, size in arms:
+        sizes[far] += size
+    return Star(sort, property, sizes.total(), tuple(sorted(sizes.items())))
+
+
+class TalliedCensus(Census):
+    """Holds distinct stars with their counts, and asks the engine again for names."""
+
+    def __init__(self, sizes: Mapping[Sort, int], stars: Sequence[Mapping[Star, int]]) -> None:
+        self._listed = [sorted(counted, key=attrgetter("property")) for counted in stars]
+        self.properties = sorted({star.property for star in stars[0]})
+        places = {property: place for place, property in enumerate(self.properties)}
+        numbers: dict[Sort, int] = defaultdict(count().__next__)
+        numbers.update({sort: numbers[sort] for sort in sizes})
+        self.stars = [
+            Stars(
+                column(numbers[star.sort] for star in listed),
+                column(places[star.property] for star in listed),
+                column(star.degree for star in listed),
+                column(map(counted.__getitem__, listed)),
+                column(row for row, star in enumerate(listed) for _ in star.arms),
+                column(numbers[sort] for star in listed for sort, _ in star.arms),
+                column(size for star in listed for _, size in star.arms),
+            )
+            for listed, counted in zip(self._listed, stars, strict=True)
+        ]
+        self.sorts = list(numbers)
+        self.sizes = column(sizes.get(sort, 0) for sort in self.sorts)
+
+    def having(self, stars: Column, inverse: bool) -> Examples:
+        wanted = [self._listed[inverse][row] for row in stars.tolist()]
+        return _examples(wanted, self._having(wanted, inverse) if wanted else {})
+
+    def lacking(self, sorts: Column, properties: Column) -> Examples:
+        cells = zip(sorts.tolist(), properties.tolist(), strict=True)
+        wanted = [(self.sorts[sort], self.properties[property]) for sort, property in cells]
+        return _examples(wanted, self._lacking(wanted) if wanted else {})
+
+    @abstractmethod
+    def _having(self, stars: Collection[Star], inverse: bool) -> Mapping[Star, Sequence[Term]]: ...
+
+    @abstractmethod
+    def _lacking(self, lacks: Collection[Lack]) -> Mapping[Lack, Sequence[Term]]: ...
+
+
+def _examples(wanted: Sequence[T], found: Mapping[T, Sequence[Term]]) -> Examples:
+    rows = column(row for row, key in enumerate(wanted) for _ in found.get(key, ()))
+    return rows, [node for key in wanted for node in found.get(key, ())]

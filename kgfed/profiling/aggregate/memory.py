@@ -1,0 +1,105 @@
+"""A census of triples in memory."""
+
+from collections import defaultdict
+from itertools import count, pairwise
+
+import numpy as np
+
+from kgfed.profiling.aggregate.census import Census, Examples, Request, Sort, Stars, datatype_of
+from kgfed.profiling.aggregate.cliques import Merging, aliases_of, find_cliques, summarise
+from kgfed.profiling.arrays import Column, Lists, find, owners, pairs, runs, sums, tally
+from kgfed.rdf import vocabulary as v
+from kgfed.sources import Encoded
+
+
+class LocalCensus(Census):
+    """Every star has one node, so that the node can be named."""
+
+    def __init__(self, graph: Encoded, request: Request) -> None:
+        self._graph = graph
+        if request.merge:
+            graph, self.merging = _merge(graph, request.examples)
+        self.sorts, self._sort = _sorts(graph, self._graph, request.detail)
+        self._subjects = np.flatnonzero(_among(graph.s, graph))
+        self.sizes = np.bincount(self._sort[self._subjects], minlength=len(self.sorts))
+        self.properties = sorted(p for p in graph.spans if p != v.TYPE or not request.detail)
+        places = np.full(len(graph.terms), -1, np.int32)
+        places[graph.encode(self.properties)] = np.arange(len(self.properties))
+        self._centres: list[Column] = []
+        s, p, o = graph.s, places[graph.p], graph.o
+        if request.detail:
+            s, o, p = s[p >= 0], o[p >= 0], p[p >= 0]
+            self.stars = [self._detailed(s, p, o), self._detailed(o, p, s)]
+        else:
+            p, s, degree = tally(p, s)
+            self.stars = [self._stars(s, p, degree, s[:0], s[:0], s[:0])]
+
+    def having(self, stars: Column, inverse: bool) -> Examples:
+        return np.arange(len(stars)), self._graph.decode(self._centres[inverse][stars])
+
+    def lacking(self, sorts: Column, properties: Column) -> Examples:
+        members = Lists.grouping(self._sort[self._subjects], len(self.sorts))
+        rows, places = members.expand(sorts)
+        nodes = self._subjects[places]
+        held = np.sort(pairs(self.stars[0].property, self._centres[0]))
+        without = find(held, pairs(properties[rows], nodes)) < 0
+        return rows[without], self._graph.decode(nodes[without])
+
+    def _detailed(self, near: Column, p: Column, far: Column) -> Stars:
+        p, near, sort, size = tally(p, near, self._sort[far])
+        starts = runs(p, near)
+        arms = owners(starts, len(p)), sort, size.astype(np.int32)
+        return self._stars(near[starts], p[starts], sums(size, starts), *arms)
+
+    def _stars(self, centres: Column, p: Column, degree: Column, *arms: Column) -> Stars:
+        self._centres.append(centres)
+        nodes = np.broadcast_to(np.int64(1), len(p))
+        return Stars(self._sort[centres], p, degree.astype(np.int32), nodes, *arms)
+
+
+def _among(numbers: Column, graph: Encoded) -> Column:
+    """For each term, whether its number is among these."""
+    mask = np.zeros(len(graph.terms), bool)
+    mask[numbers] = True
+    return mask
+
+
+def _merge(graph: Encoded, examples: int) -> tuple[Encoded, Merging]:
+    span = graph.spans.get(v.SAME_AS, slice(0))
+    links = np.zeros(len(graph), bool)
+    links[span] = ~graph.literal[graph.o[span]]
+    if not links.any():
+        return graph, summarise([], len(graph), len(graph), examples)
+    linked = _among(graph.s[links], graph) | _among(graph.o[links], graph)
+    described = np.flatnonzero(linked & _among(graph.s[~links], graph))
+    cliques = find_cliques(graph.triples(links), set(graph.decode(described)))
+    aliases = aliases_of(cliques)
+    renamed = np.arange(len(graph.terms), dtype=np.int32)
+    renamed[graph.encode(aliases)] = graph.encode(aliases.values())
+    rows = np.column_stack([renamed[graph.s[~links]], graph.p[~links], renamed[graph.o[~links]]])
+    merged = Encoded.from_rows(graph.terms, graph.ids, rows)
+    return merged, summarise(cliques, len(graph), len(merged), examples)
+
+
+def _sorts(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[Sort], Column]:
+    """The sorts, and the sort of each term. `terms` is a graph of the same terms."""
+    blank, literal = terms.blank, terms.literal
+    sort = blank.astype(np.int32)
+    sorts = [Sort("iri"), Sort("blank")]
+    nodes, classes = graph.pairs(v.TYPE)
+    placed = _among(graph.pairs(v.SUBCLASS)[0], graph)
+    kept = ~literal[classes] & (~blank[classes] | placed[classes])
+    nodes, types = nodes[kept], classes[kept].tolist()
+    starts = runs(nodes)
+    stated = (tuple(types[a:b]) for a, b in pairwise([*starts.tolist(), len(types)]))
+    typed: dict[tuple[bool, tuple[int, ...]], int] = defaultdict(count(len(sorts)).__next__)
+    keys = zip(blank[nodes[starts]].tolist(), stated, strict=True)
+    sort[nodes[starts]] = np.fromiter(map(typed.__getitem__, keys), np.int32)
+    name = graph.terms.__getitem__
+    sorts += [Sort("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
+    if datatypes:
+        numbers: dict[str, int] = defaultdict(count(len(sorts)).__next__)
+        found = map(datatype_of, graph.decode(np.flatnonzero(literal)))
+        sort[literal] = np.fromiter(map(numbers.__getitem__, found), np.int32)
+        sorts += [Sort("literal", (datatype,)) for datatype in numbers]
+    return sorts, sort

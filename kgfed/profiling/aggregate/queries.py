@@ -1,0 +1,214 @@
+"""What one SPARQL server is asked for a census, and the checks on its answers.
+
+A server adds up each node's classes as large numbers, and groups by the sum. The client checks
+each sum against the classes that are listed for it, so two sets of classes never pass as one.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, cast
+from urllib.parse import unquote
+
+from kgfed.errors import IncompleteError
+from kgfed.profiling.aggregate.census import LANG_STRING, Kind, Lack, Request, Sort, Star, star_of
+from kgfed.progress import progress
+from kgfed.rdf.terms import Term, as_integer, literal_parts
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.sources import BATCH, Query, Source, batches
+from kgfed.sources.query import can_be_sent
+
+#: One query covers properties with about this many triples, and asks for this many keys.
+QUERY_TRIPLES = 1_000_000
+QUERY_KEYS = 4000
+#: Each page of an answer costs the whole query, so under a cap it covers this many triples a row.
+TRIPLES_PER_ROW = 30
+#: After this many failed queries, no more are split and tried again.
+PATIENCE = 16
+#: A list of sorts that is no longer than this is always worth reading.
+MANY_ROWS = 20_000
+
+_KINDS: dict[str, Kind] = {"I": "iri", "B": "blank"}
+
+
+class Server:
+    """The methods answer in full or raise `IncompleteError`."""
+
+    def __init__(self, source: Source, request: Request, classes: Collection[Term] | None) -> None:
+        self._source = source
+        self._detail = request.detail
+        chosen = list(batches(classes or ()))
+        #: The classes that every query is confined to, if it is.
+        self.classes = set(classes) if classes and len(chosen) == 1 else None
+        self._options = {"merge": request.merge, "classes": chosen[0] if self.classes else None}
+        self._sorts = {f"{mark}0": Sort(kind) for mark, kind in _KINDS.items()}
+        self._keys: dict[tuple[bool, Star], str] = {}
+        self._failures = 0
+
+    @cached_property
+    def triples(self) -> dict[Term, int]:
+        """The number of triples of each property."""
+        return {p: _number(n) for p, n in self._select("properties", "p n")}
+
+    def is_worth_asking(self) -> bool:
+        """Whether nodes share their sets of types enough for counts to be less than the triples."""
+        limit = max(sum(self.triples.values()) // 10, MANY_ROWS)
+        if self.triples.get(TYPE, 0) <= limit:
+            return True
+        sorts = Query("aggregate/sorts", ["sort", "class", "weight", "n"], **self._options)
+        return self._source.numbers(Query("count_rows", ["kgfed_rows"], query=sorts))[0] <= limit
+
+    def has_anonymous_classes(self) -> bool:
+        return bool(self._select("anonymous", "s"))
+
+    def touching(self, nodes: Collection[Term], end: str, column: str) -> set[Term]:
+        """At least the terms in a column (s, p or o) of the triples with the nodes at an end."""
+        asked = (self._select("touching", column, end=end, nodes=b) for b in batches(nodes))
+        return {term for rows in asked for (term,) in rows}
+
+    def sizes(self) -> Counter[Sort]:
+        """The number of subjects of each sort. This comes before the stars."""
+        listed = defaultdict(list)
+        for code, cls, weight, n in self._select("sorts", "sort class weight n"):
+            listed[_text(code)].append((cls, _number(weight), _number(n)))
+        sizes: Counter[Sort] = Counter()
+        for code, rows in listed.items():
+            types, weights, counts = zip(*sorted(rows), strict=True)
+            if str(sum(weights)) != code[1:] or len(set(counts)) > 1:
+                raise IncompleteError("the server's sums do not tell the sets of types apart")
+            self._sorts[code] = Sort(_KINDS[code[0]], types)
+            sizes[self._sorts[code]] = counts[0]
+        if not self.classes:
+            for mark, n in self._select("subjects", "kind n"):
+                kind = _KINDS[_text(mark)]
+                typed = sum(size for sort, size in sizes.items() if sort.kind == kind)
+                sizes[Sort(kind)] = _number(n) - typed
+        return sizes
+
+    def stars(self, properties: Collection[Term]) -> tuple[list[Counter[Star]], set[Term]]:
+        """The stars in each direction, and the properties that the server could not add up."""
+        stars: list[Counter[Star]] = [Counter() for _ in range(1 + self._detail)]
+        failed = {p for p in properties if not can_be_sent(p)}
+        waiting = list(self._packs(set(properties) - failed))
+        while waiting:
+            pack, *smaller = self._packs(waiting.pop())  # a cap may have come to light since
+            waiting += smaller
+            try:
+                found = [self._stars(pack, bool(inverse)) for inverse in range(len(stars))]
+            except IncompleteError as error:
+                progress.info("counting %s properties failed: %s", len(pack), error)
+                self._failures += 1
+                if len(pack) > 1 and self._failures < PATIENCE:
+                    waiting += [pack[::2], pack[1::2]]
+                else:
+                    failed.update(pack)
+                continue
+            failed |= self._unsound(pack, found)
+            for kept, counted in zip(stars, found, strict=True):
+                kept.update({star: n for star, n in counted.items() if star.property not in failed})
+        return stars, failed
+
+    def having(self, stars: Collection[Star], inverse: bool) -> Iterator[tuple[Star, Term]]:
+        """At least the nodes with these stars."""
+        keys = defaultdict(set)
+        for star in stars:
+            if key := self._keys.get((inverse, star)):
+                keys[star.property].add(key)
+        for pack in self._packs(keys):
+            wanted = sorted(key for p in pack for key in keys[p])
+            for start in range(0, len(wanted), QUERY_KEYS):
+                options = self._star_options(pack, inverse)
+                options["keys"] = wanted[start : start + QUERY_KEYS]
+                for p, sort, arms, node in self._select("having", "p sort arms x", **options):
+                    yield self._star(p, sort, arms), node
+
+    def lacking(self, lacks: Collection[Lack]) -> Iterator[tuple[Lack, Term]]:
+        """The subjects of each sort that lack its property."""
+        codes = {sort: code for code, sort in self._sorts.items()}
+        wanted = sorted((p, codes[sort]) for sort, p in lacks if sort in codes and can_be_sent(p))
+        for start in range(0, len(wanted), BATCH):
+            part = wanted[start : start + BATCH]
+            numbers = {p: n for n, p in enumerate(dict.fromkeys(p for p, _ in part))}
+            properties = list(numbers)
+            rows = self._select(
+                "lacking",
+                "number sort s",
+                properties=properties,
+                sorts=sorted({code for _, code in part}),
+                pairs=[f"{code}/{numbers[p]}" for p, code in part],
+                typed=all(self._sorts[code].types for _, code in part),
+            )
+            for number, code, node in rows:
+                yield (self._sort(_text(code)), properties[_number(number)]), node
+
+    def _packs(self, properties: Collection[Term]) -> Iterator[list[Term]]:
+        pack: list[Term] = []
+        size, cap = 0, self._source.row_cap
+        most = min(QUERY_TRIPLES, cap * TRIPLES_PER_ROW) if cap else QUERY_TRIPLES
+        for p in sorted(properties):
+            if pack and (len(pack) == BATCH or size + self.triples[p] > most):
+                yield pack
+                pack, size = [], 0
+            pack.append(p)
+            size += self.triples[p]
+        if pack:
+            yield pack
+
+    def _stars(self, pack: Sequence[Term], inverse: bool) -> Counter[Star]:
+        stars: Counter[Star] = Counter()
+        options = self._star_options(pack, inverse)
+        for p, sort, arms, key, n in self._select("stars", "p sort arms key n", **options):
+            star = self._star(p, sort, arms)
+            stars[star] += _number(n)
+            self._keys[inverse, star] = _text(key)
+        return stars
+
+    def _unsound(self, pack: Sequence[Term], found: Sequence[Mapping[Star, int]]) -> set[Term]:
+        """The properties whose stars miss their number of triples, or differ by direction."""
+        left = Counter({p: self.triples[p] for p in pack})
+        for star, n in found[0].items():
+            left[star.property] -= n * star.degree
+        links: Counter[tuple[Term, Sort, Sort]] = Counter()
+        for inverse, stars in enumerate(found):
+            for star, n in stars.items():
+                for far, size in star.arms:
+                    ends = (far, star.sort) if inverse else (star.sort, far)
+                    links[star.property, *ends] += -n * size if inverse else n * size
+        return {p for p, n in left.items() if n} | {key[0] for key, n in links.items() if n}
+
+    def _star_options(self, pack: Sequence[Term], inverse: bool) -> dict[str, Any]:
+        return {"properties": {"terms": pack}, "detail": self._detail, "inverse": inverse}
+
+    def _star(self, property: Term, code: Term, arms: Term) -> Star:
+        sort, words = self._sort(_text(code)), _text(arms).split()
+        try:
+            sizes = [int(word) for word in words[::2]]
+            if not self._detail:
+                return Star(sort, property, sum(sizes))
+            return star_of(sort, property, zip(map(self._sort, words[1::2]), sizes, strict=True))
+        except ValueError as error:
+            raise IncompleteError("the server cut or garbled a list of counts") from error
+
+    def _sort(self, code: str) -> Sort:
+        if code not in self._sorts:
+            if not code.startswith("L"):
+                raise IncompleteError("the server's sets of types changed between two queries")
+            self._sorts[code] = Sort("literal", (unquote(code[1:]) or LANG_STRING,))
+        return self._sorts[code]
+
+    def _select(self, name: str, columns: str, **options: Any) -> list[tuple[Term, ...]]:
+        query = Query(f"aggregate/{name}", columns.split(), **self._options, **options)
+        rows = self._source.select(query)
+        if any(None in row for row in rows):
+            raise IncompleteError("the server could not compute a column of a count")
+        return cast(list[tuple[Term, ...]], rows)
+
+
+def _text(cell: Term) -> str:
+    return literal_parts(cell).text
+
+
+def _number(cell: Term) -> int:
+    if (number := as_integer(cell)) is None:
+        raise IncompleteError("a count came back without its number")
+    return number

@@ -1,0 +1,1 @@
+"""`stats`: the size, vocabulary, expressivity and clustering of a graph."""

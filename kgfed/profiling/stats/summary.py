@@ -1,0 +1,126 @@
+"""`stats`: choose how to get each figure, by where the graph is and how large it is."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import NamedTuple
+
+from kgfed.errors import IncompleteError, InputError
+from kgfed.profiling.aggregate.totals import Census, local_census, server_census
+from kgfed.profiling.stats.clustering import Array, Network, node_mask
+from kgfed.profiling.stats.estimate import estimate_clustering
+from kgfed.profiling.stats.expressivity import expressivity
+from kgfed.profiling.stats.results import Distribution, Estimate, Statistics, ranked
+from kgfed.progress import progress
+from kgfed.rdf.terms import Triple, is_blank
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.sources import Encoded, Notes, Query, Source, in_full, report_gap, stated_size
+
+READ_LIMIT = 200_000
+
+
+class _Shape(NamedTuple):
+    clustering: Distribution | None = None
+    components: int | None = None
+    estimate: Estimate | None = None
+
+
+def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
+    """Describe a graph: its size, vocabulary and expressivity, its degrees and its clustering.
+
+    :param read_limit: the links of an endpoint with more triples than this are not downloaded,
+        and clustering is then estimated from a sample of nodes.
+    """
+    if read_limit < 0:
+        raise InputError("read_limit must be at least 0")
+    with Notes() as notes:
+        server = graph.largest_server()
+        census, shape = _remote(graph, server, read_limit) if server else _local(graph.encoded())
+        logic = None
+        if census.predicates is not None and census.classes is not None:
+            with _or_gap("the expressivity"):
+                logic = in_full(lambda: expressivity(graph, census.vocabulary))
+        in_degree = census.distribution(census.in_degree)
+        out_degree = census.distribution(census.out_degree)
+        return Statistics(
+            run=notes.finish(graph.describe()),
+            subjects=None if census.out_degree is None else sum(census.out_degree.values()),
+            nodes=census.nodes,
+            predicates=None if census.predicates is None else ranked(census.predicates),
+            classes=None if census.classes is None else ranked(census.classes),
+            expressivity=logic,
+            in_degree=in_degree,
+            out_degree=out_degree,
+            clustering=shape.clustering,
+            estimate=shape.estimate,
+            components=shape.components,
+            unlisted_classes=census.unlisted,
+        )
+
+
+def _local(graph: Encoded) -> tuple[Census, _Shape]:
+    progress.info("counting")
+    nodes = node_mask(graph)
+    return local_census(graph, nodes), _shape(graph, nodes)
+
+
+def _shape(graph: Encoded, nodes: Array, lone: int = 0) -> _Shape:
+    """The shape of a graph, with some more nodes that have no links."""
+    progress.info("counting triangles")
+    network = Network(graph, nodes)
+    counts = defaultdict(int, Distribution.of(network.clustering()).counts)
+    if lone:
+        counts[0.0] += lone
+    return _Shape(Distribution(dict(sorted(counts.items()))), network.components() + lone)
+
+
+def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Census, _Shape]:
+    """The largest endpoint counts for itself; what the other sources add is read."""
+    census, shape = Census(), _Shape()
+    with _or_gap("the figures"):
+        extra = in_full(lambda: _beyond(server, graph, read_limit))
+        census = server_census(server, extra, read_limit)
+        with _or_gap("the clustering coefficients"):
+            counted = inf if census.predicates is None else sum(census.predicates.values())
+            if min(stated_size(server), counted - len(extra)) > read_limit:
+                clustering, estimate = estimate_clustering(server, extra)
+                shape = _Shape(clustering, None, estimate)
+            elif census.nodes is not None:
+                shape = _read_shape(server, extra, census.nodes)
+    return census, shape
+
+
+def _beyond(server: Source, graph: Source, read_limit: int) -> set[Triple]:
+    """The triples of a graph that one of its servers lacks."""
+    found: set[Triple] = set()
+    for part in graph.parts:
+        if part is not server:
+            if part.download_size() > read_limit:
+                raise IncompleteError(
+                    "to count shared triples once, every endpoint but the largest is read, and "
+                    f"{part.describe()[0].name} has more than {read_limit:,} (--read-limit)"
+                )
+            found |= part.match()
+    if stated_size(server) < len(found):
+        return found - server.match()
+    named = {s for s, _, o in found if not is_blank(s) and not is_blank(o)}
+    return found - server.match(subjects=named, predicates={p for _, p, _ in found})
+
+
+def _read_shape(server: Source, extra: set[Triple], nodes: int) -> _Shape:
+    progress.info("reading the links")
+    rows = server.select(Query("stats/links", "so", batch=None))
+    links = Encoded.of([*((s, TYPE, o) for s, o in rows if s and o), *extra])
+    linked = node_mask(links)
+    if linked.sum() > nodes:
+        raise IncompleteError("the links have more nodes than were counted; did the graph change?")
+    return _shape(links, linked, nodes - int(linked.sum()))
+
+
+@contextmanager
+def _or_gap(what: str) -> Iterator[None]:
+    try:
+        yield
+    except IncompleteError as error:
+        report_gap(f"{what} could not be had: {error}")

@@ -1,0 +1,1 @@
+"""Terms, vocabulary, the values of literals and SPARQL text. Nothing here reads or writes."""

@@ -1,0 +1,1 @@
+"""`repair`: a cheapest set of triples whose removal ends every contradiction found."""

@@ -1,0 +1,165 @@
+"""From justifications to a hitting-set problem, and from its solution to deletions."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
+from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.quickxplain import shrink
+from kgfed.contradictions.results import Example
+from kgfed.contradictions.search import search
+from kgfed.ontology.axioms import Phrase, Violation
+from kgfed.patterns import Sort
+from kgfed.patterns.sorts import position_sorts
+from kgfed.rdf.terms import Term, Triple, is_blank
+from kgfed.rdf.vocabulary import TYPE
+from kgfed.repairs.costs import Prices, both_ways
+from kgfed.repairs.hitting_set import Cover, Demand, Option, Side, independent
+from kgfed.repairs.results import Deletion
+from kgfed.sources import Notes, TableSource
+
+
+class Clash(NamedTuple):
+    """One assertion from each choice is contradictory together with any one of the proofs."""
+
+    violation: Violation
+    entities: tuple[Term, ...]
+    choices: tuple[Sequence[Triple], ...]
+    proofs: Sequence[tuple[Triple, ...]]
+
+
+def clashes_of(inquiry: Inquiry) -> Iterator[Clash]:
+    for violation, cases, proofs in inquiry.tally.justifications():
+        for block in cases.blocks:
+            if block.size:
+                yield Clash(violation, block.entities, block.choices, proofs)
+
+
+def without(inquiry: Inquiry, removed: Iterable[Triple], path_limit: int = PATH_LIMIT) -> Inquiry:
+    """Analyse again, in memory, what is left of the evidence."""
+    gone = {way for triple in removed for way in both_ways(triple)}
+    return _analyse(sorted(inquiry.tally.evidence - gone), inquiry.kinds, path_limit)
+
+
+def by_shrinking(inquiry: Inquiry, entity: Term) -> Clash:
+    """A minimal set of triples under which an entity clashes, for one that has none listed."""
+
+    def clashes(triples: list[Triple]) -> bool:
+        return entity in _analyse(triples, inquiry.kinds, 1).tally.entities
+
+    triples = shrink(sorted(inquiry.tally.evidence, key=lambda t: (entity not in t, t)), clashes)
+    individual = (sorts[0] is Sort.INDIVIDUAL for sorts in position_sorts(triples))
+    assertions = list(compress(triples, individual))
+    violation = Violation("other", Phrase("{0} must not be contradictory", (entity,)), ())
+    axioms = tuple(triple for triple in triples if triple not in assertions)
+    return Clash(violation, (entity,), tuple([triple] for triple in assertions), [axioms])
+
+
+def _analyse(triples: list[Triple], kinds: tuple[str, ...], path_limit: int) -> Inquiry:
+    """Its gaps are dropped: the analysis of the whole graph has met and reported them."""
+    with Notes() as notes:
+        return search(TableSource.of(triples), kinds, path_limit, notes)
+
+
+Triples = tuple[Triple, ...]
+
+
+class _Factor(NamedTuple):
+    """A choice or the proofs of a clash: the side that may be cleared, and a protected option."""
+
+    side: int | None
+    protected: Triples | None
+    options: dict[Option, Triples]
+
+
+class Demands:
+    """What some clashes ask of a repair. Each item is a triple, with its mirror image."""
+
+    def __init__(self, clashes: Sequence[Clash], prices: Prices) -> None:
+        choices = {id(choice): choice for clash in clashes for choice in clash.choices}
+        proofs = {id(clash.proofs): clash.proofs for clash in clashes}
+        assertions = {triple for choice in choices.values() for triple in choice}
+        axioms = {triple for held in proofs.values() for proof in held for triple in proof}
+        prices.learn(assertions, axioms)
+        self._prices = prices
+        self._triples = sorted(
+            (t for t in assertions | axioms if prices.cost(t) < math.inf), key=_rank
+        )
+        self._items = {way: n for n, t in enumerate(self._triples) for way in both_ways(t)}
+        self._sides: dict[Side, int] = {}
+        self._factors = {key: self._factor(zip(choice)) for key, choice in choices.items()}
+        self._factors |= {key: self._factor(held) for key, held in proofs.items()}
+        self._demands: dict[Demand, Clash] = {}
+        #: Contradictions among protected triples alone.
+        self.stuck: list[Clash] = []
+        for clash in clashes:
+            self._add(clash)
+
+    def covers(self) -> list[Cover]:
+        sides, costs = list(self._sides), list(map(self._prices.cost, self._triples))
+        return [Cover(group, sides, costs) for group in independent(self._demands, sides)]
+
+    def __bool__(self) -> bool:
+        return bool(self._demands)
+
+    def deletions(self, cover: Cover) -> Iterator[Deletion]:
+        spared: dict[int, dict[int | None, Triples]] = {}
+        for item in cover.chosen:
+            demand = cover.needing(item)
+            assert demand is not None
+            clash = self._demands[demand]
+            triples: Triples = ()
+            for key in _keys(clash):
+                if key not in spared:
+                    spared[key] = _spared(self._factors[key], cover.chosen)
+                triples += spared[key].get(item, spared[key].get(None, ()))
+            example = Example(next(iter(clash.entities), None), tuple(dict.fromkeys(triples)))
+            for triple in self._prices.held(self._triples[item]):
+                yield Deletion(triple, clash.violation, example)
+
+    def _factor(self, given: Iterable[Triples]) -> _Factor:
+        options: dict[Option, Triples] = {}
+        for triples in given:
+            items = tuple(sorted({self._items[t] for t in triples if t in self._items}))
+            if len(triples) < len(options.setdefault(items, triples)):
+                options[items] = triples
+        protected = options.pop((), None)
+        side = tuple(sorted(options))
+        return _Factor(
+            self._sides.setdefault(side, len(self._sides)) if side else None, protected, options
+        )
+
+    def _add(self, clash: Clash) -> None:
+        """A side with a protected option cannot be cleared.
+
+        If all have one, some contradictions stay, and each other option makes one with those.
+        """
+        factors = [self._factors[key] for key in _keys(clash)]
+        if free := {f.side for f in factors if f.protected is None and f.side is not None}:
+            self._demands.setdefault(tuple(sorted(free)), clash)
+        else:
+            self.stuck.append(clash)
+            for factor in factors:
+                if factor.side is not None:
+                    self._demands.setdefault((factor.side,), clash)
+
+
+def _keys(clash: Clash) -> list[int]:
+    """Many clashes hold the very same list, which is worked on once."""
+    return [*map(id, clash.choices), id(clash.proofs)]
+
+
+def _spared(factor: _Factor, chosen: set[int]) -> dict[int | None, Triples]:
+    """For each item, an option that loses that item alone; for None, one that loses nothing."""
+    found: dict[int | None, Triples] = {} if factor.protected is None else {None: factor.protected}
+    for option, triples in factor.options.items():
+        if len(lost := chosen.intersection(option)) < 2:
+            found.setdefault(next(iter(lost), None), triples)
+    return found
+
+
+def _rank(triple: Triple) -> tuple[bool, bool, Triple]:
+    """Of equally good deletions, first those that leave no torn blank node, then links."""
+    return is_blank(triple[0]), triple[1] == TYPE, triple

@@ -1,0 +1,1 @@
+"""`shapes`: SHACL shapes from what a graph holds."""

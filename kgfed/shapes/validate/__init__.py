@@ -1,0 +1,1 @@
+"""`validate`: checking a graph against SHACL shapes."""

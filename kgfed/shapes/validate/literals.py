@@ -1,0 +1,202 @@
+"""Questions that constraints ask about terms."""
+
+import operator
+import re
+import struct
+import warnings
+from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import cache
+from typing import Any
+
+from kgfed.rdf import datatypes
+from kgfed.rdf.datatypes import BOUNDS, Value, identity, is_ill_typed, value_of
+from kgfed.rdf.terms import Term, is_blank, is_literal, literal, literal_parts, n3
+from kgfed.rdf.vocabulary import XSD
+from kgfed.sources import Query, Source, TableSource
+
+#: Oxigraph keeps a literal of each of these datatypes under the more general one.
+FOLDED = {name: XSD + "integer" for name in BOUNDS if name != XSD + "integer"} | {
+    XSD + "dateTimeStamp": XSD + "dateTime"
+}
+#: What Virtuoso makes of well-formed literals: durations as numbers, and early years cut short.
+_RESPELLED = re.compile(
+    rf'"[-+.0-9e]+"\^\^<{XSD}\w*[dD]uration>|"-[0-9]{{3}}(-[-0-9:TZ+.]+)?"\^\^<{XSD}(date|gYear)\w*>'
+)
+_SIGNS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_FLAGS = {"i": re.IGNORECASE, "m": re.MULTILINE, "s": re.DOTALL, "x": re.VERBOSE, "q": re.NOFLAG}
+_NUMBERS = {"number", "float", "double"}
+_MOMENTS = {"dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"}
+_LARGEST_ZONE = 14 * 3600
+
+
+def sort_of(term: Term) -> str:
+    if is_literal(term):
+        return "literal"
+    return "blank" if is_blank(term) else "triple" if term.startswith("<<") else "iri"
+
+
+def text_of(term: Term) -> str:
+    return literal_parts(term).text if is_literal(term) else term
+
+
+def language_of(term: Term) -> str | None:
+    return literal_parts(term).language if is_literal(term) else None
+
+
+def datatype_of(term: Term) -> Term | None:
+    return datatypes.datatype_of(term) if is_literal(term) else None
+
+
+def is_true(term: Term) -> bool | None:
+    """Whether a boolean is `true`; None for any other term. SHACL does not take "1" for it."""
+    value = value_of(term)
+    return text_of(term) == "true" if value and value.space == "boolean" else None
+
+
+def loses_datatype(term: Term) -> bool:
+    return datatype_of(term) in FOLDED
+
+
+def same_value(term: Term) -> Hashable:
+    """What a store keeps of a term, however it spells it afterwards."""
+    datatype = datatype_of(term) or ""
+    return FOLDED.get(datatype, datatype), identity(term)
+
+
+def in_order(left: Term, sign: str, right: Term) -> bool:
+    """Whether SPARQL finds a comparison true. Terms that cannot be compared are not in order."""
+    one, other = value_of(left), value_of(right)
+    pair = one and other and _comparable(one, other)
+    return _SIGNS[sign](*pair) if pair else False
+
+
+def _comparable(one: Value, other: Value) -> tuple[Any, Any] | None:
+    spaces, a, b = {one.space, other.space}, one.key, other.key
+    if spaces <= _NUMBERS:
+        if spaces == {"number"}:
+            return a, b
+        return (float(a), float(b)) if "double" in spaces else (_single(a), _single(b))
+    if len(spaces) > 1:
+        return None
+    if one.space in _MOMENTS:  # with one time zone unknown, only far moments have an order
+        return (a[1], b[1]) if a[0] == b[0] or abs(a[1] - b[1]) > _LARGEST_ZONE else None
+    if one.space == "duration":  # months and seconds have no fixed ratio
+        return (a, b) if (a[0] - b[0]) * (a[1] - b[1]) >= 0 else None
+    return (a, b) if one.space in ("string", "boolean") else None
+
+
+def _single(number: Any) -> float:
+    """A number rounded as xsd:float holds it."""
+    wide = float(number)
+    return wide if abs(wide) > 3.4e38 else float(struct.unpack("f", struct.pack("f", wide))[0])
+
+
+def stores_of(source: Source) -> list[Source]:
+    """The parts whose triples are held by a query engine, in its own spelling."""
+    return [part for part in source.parts if not part.traits.keeps_literals]
+
+
+class Literals:
+    """Compares the literals of a source with those of the shapes.
+
+    Files keep literals as they were written. Stores respell them, so theirs are compared by value.
+    """
+
+    def __init__(self, source: Source) -> None:
+        stores = stores_of(source)
+        self._verbatim = not stores
+        self.folds = any(store.traits.folds_datatypes for store in stores)
+        self._doubted: set[Term] = set()
+
+    def among(self, values: set[Term], allowed: Collection[Term]) -> set[Term]:
+        """The values that are one of the allowed terms."""
+        if self._verbatim:
+            return values.intersection(allowed)
+        keys = set(map(same_value, allowed))
+        return {value for value in values if value in allowed or same_value(value) in keys}
+
+    def of_datatype(self, values: Iterable[Term], datatype: Term) -> set[Term]:
+        """The values that are well-formed literals of a datatype."""
+        kept = self.kept_as(datatype)
+        if datatype == XSD + "string":
+            return {value for value in values if value[0] == value[-1] == '"'}
+        return {
+            value
+            for value in values
+            if datatype_of(value) in (datatype, kept)
+            and self.is_well_formed(
+                value if kept == datatype else literal(text_of(value), datatype)
+            )
+        }
+
+    def is_well_formed(self, term: Term) -> bool:
+        return not is_ill_typed(term) or bool(not self._verbatim and _RESPELLED.fullmatch(term))
+
+    def kept_as(self, datatype: Term) -> Term:
+        """The datatype that the source gives to literals which were loaded with this one."""
+        if not self.folds or datatype not in FOLDED:
+            return datatype
+        self._doubted.add(datatype)
+        return FOLDED[datatype]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"Oxigraph stores {n3(name)} as {n3(FOLDED[name])}, so sh:datatype was checked by "
+            f"{'range' if name in BOUNDS else 'time zone'} alone"
+            for name in sorted(self._doubted)
+        ]
+
+
+def matching(values: Iterable[Term], pattern: str, flags: str) -> set[Term]:
+    """The values whose text matches a regular expression."""
+    texts = {value: text_of(value) for value in values if not is_blank(value)}
+    if regex := _compiled(pattern, flags):
+        return {value for value, text in texts.items() if regex.search(text)}
+    found = _matched_by_oxigraph(set(texts.values()), pattern, flags)
+    return {value for value, text in texts.items() if text in found}
+
+
+def regex_problem(pattern: str, flags: str) -> str | None:
+    """Why a regular expression cannot be used, if it cannot."""
+    if set(flags) - _FLAGS.keys():
+        return f"has the unknown flags {flags!r}"
+    if _compiled(pattern, flags) or _matched_by_oxigraph({""}, f"(?:{_rust(pattern)})?", flags):
+        return None
+    return "is not a regular expression that kgfed can read"
+
+
+@cache
+def _compiled(pattern: str, flags: str) -> re.Pattern[str] | None:
+    """An XPath expression for Python, where `$` also matches before a last line break."""
+    if "q" in flags:
+        pattern = re.escape(pattern)
+    elif _rust(pattern) != pattern:
+        return None
+    elif "m" not in flags:
+        pattern = re.sub(r"(\\.|\[(?:\\.|[^\]])*\])|\$", lambda m: m[1] or r"\Z", pattern)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return re.compile(pattern, sum(_FLAGS[flag] for flag in set(flags)))
+    except (re.error, OverflowError, RecursionError):
+        return None
+
+
+def _rust(pattern: str) -> str:
+    """XPath subtracts classes as [a-z-[aeiou]], and Oxigraph as [a-z--[aeiou]]."""
+    return re.sub(r"\\.|(\[(?:\\.|[^\[\]\\])*?[^-\[\]\\]-)(?=\[)", _doubled, pattern)
+
+
+def _doubled(match: re.Match[str]) -> str:
+    return match[0] + "-" if match[1] else match[0]
+
+
+def _matched_by_oxigraph(texts: set[str], pattern: str, flags: str) -> set[str]:
+    """Oxigraph knows what Python does not: Unicode properties, and the subtraction of classes."""
+    query = Query("shapes/matching", ["text"], texts=texts, pattern=_rust(pattern), flags=flags)
+    return {text_of(text) for (text,) in TableSource.of([]).select(query) if text}

@@ -1,0 +1,1 @@
+"""SPARQL endpoints, from one HTTP exchange up to a source."""

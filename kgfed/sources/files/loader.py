@@ -1,0 +1,193 @@
+"""Reading files and folders as one graph."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import pyoxigraph as ox
+
+from kgfed.errors import InputError
+from kgfed.limits import stop_reason
+from kgfed.progress import progress
+from kgfed.rdf.terms import n3
+from kgfed.sources.base import DEFAULT_GRAPH
+from kgfed.sources.files import formats
+from kgfed.sources.files.archives import Document, TruncatedError, documents, peek
+from kgfed.sources.files.builder import Builder, Intake
+from kgfed.sources.files.faults import Faults, NotRdfError
+from kgfed.sources.files.jsonld import read_jsonld
+from kgfed.sources.files.ntriples import read_lines
+from kgfed.sources.files.rdfxml import read_rdfxml
+from kgfed.sources.files.text import Piece, decode, preview
+from kgfed.sources.files.turtle import read_turtle
+from kgfed.sources.memory.encoded import Encoded
+from kgfed.sources.memory.store import DiskStore
+from kgfed.sources.memory.table import Statements
+from kgfed.sources.run import SourceInfo, empty_graphs
+
+_CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+
+
+class Loaded(NamedTuple):
+    """What files held. `table` is None if it was too large for memory, and went to disk."""
+
+    info: SourceInfo
+    table: tuple[Encoded, Statements] | None
+
+
+def load(
+    files: dict[Path, bool],
+    name: str,
+    disk: DiskStore,
+    *,
+    blanks: str,
+    graphs: Sequence[str],
+    strict: bool,
+) -> Loaded:
+    """Read files, each with whether the user named it, as opposed to a folder that holds it."""
+    loader = _Loader(blanks, graphs, strict, disk)
+    for number, (path, chosen) in enumerate(files.items()):
+        if loader.has_read and (reason := stop_reason()):
+            loader.missing.append(f"{len(files) - number:,} files were not read: {reason}")
+            break
+        loader.read(path, chosen)
+    return loader.finish(name, graphs)
+
+
+class _Loader:
+    def __init__(self, blanks: str, graphs: Sequence[str], strict: bool, disk: DiskStore) -> None:
+        self._builder = Builder(blanks, graphs, _memory(), self._spill)
+        self._strict = strict
+        self._disk = disk
+        self._spilled = False
+        self._read: list[Faults] = []
+        self._passed_over: list[str] = []
+        self._empty: list[str] = []
+        self._prefixes: dict[str, str] = {}
+        self.missing: list[str] = []
+
+    @property
+    def has_read(self) -> bool:
+        return bool(self._read)
+
+    def read(self, path: Path, chosen: bool) -> None:
+        if not chosen and not self._wanted(str(path)):
+            return
+        before = len(self._read)
+        try:
+            for document in documents(path, chosen, self._wanted):
+                try:
+                    self._document(document)
+                except NotRdfError:
+                    if document.chosen or formats.named_format(document.name):
+                        raise
+                    self._passed_over.append(document.name)
+        except TruncatedError as error:
+            if len(self._read) == before:
+                raise InputError(f"{path}: {error}") from error
+            self._read.append(Faults(str(path), self._strict))
+            self._read[-1].lose(None, f"{error}; what follows is missing")
+        if chosen and len(self._read) == before:
+            raise InputError(f"{path} holds no RDF files")
+
+    def finish(self, name: str, chosen: Sequence[str]) -> Loaded:
+        if not self._read:
+            raise InputError(f"{name} holds no RDF files")
+        table = self._builder.take()
+        warnings = [warning for faults in self._read for warning in faults.warnings]
+        if self._passed_over:
+            warnings.append(_listed(self._passed_over, "passed over as not RDF"))
+        if self._empty and len(self._read) > 1:
+            warnings.append(_listed(self._empty, "with no triple"))
+        if self._spilled:
+            self._spill(*table)
+            warnings.append(
+                f"{name} was too large for memory and was read through a store on disk, which "
+                'takes spellings of one value, such as "01" and "1", for one literal'
+            )
+        chosen = chosen if self._builder.has_quads else ()
+        warnings += empty_graphs(name, chosen, [*self._builder.graphs, DEFAULT_GRAPH])
+        info = SourceInfo(
+            name=name,
+            scope="the chosen graphs" if chosen else "all graphs",
+            triples=None,
+            graphs=tuple(sorted(self._builder.graphs)),
+            prefixes=self._prefixes,
+            warnings=tuple(warnings),
+            missing=(*(gap for faults in self._read for gap in faults.missing), *self.missing),
+        )
+        return Loaded(info, None if self._spilled else table)
+
+    def _wanted(self, name: str) -> bool:
+        if not (wanted := formats.worth_a_look(name)):
+            self._passed_over.append(name)
+        return wanted
+
+    def _document(self, document: Document) -> None:
+        faults, before = Faults(document.name, self._strict), self._builder.added
+        head, chunks = peek(document.chunks, formats.HEAD, b"")
+        syntax = formats.format_of(document.name, preview(head[: formats.HEAD]))
+        named = formats.named_format(document.name)
+        self._builder.begin(document.name, named in (ox.RdfFormat.N_QUADS, ox.RdfFormat.TRIG))
+        intake = Intake(self._builder, faults, document.base)
+        pieces = _announced(decode(head, chunks, faults), document.name)
+        if syntax == ox.RdfFormat.RDF_XML:
+            read_rdfxml(pieces, intake)
+        elif syntax == ox.RdfFormat.JSON_LD:
+            read_jsonld(pieces, intake)
+        elif syntax in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG):
+            read_turtle(pieces, intake)
+        else:
+            read_lines(pieces, syntax, intake)
+        intake.flush()
+        if self._builder.added == before:
+            faults.refuse_if_all_lost()
+            self._empty.append(document.name)
+        self._prefixes = intake.prefixes | self._prefixes
+        self._read.append(faults)
+
+    def _spill(self, graph: Encoded, statements: Statements) -> None:
+        self._spilled = True
+        terms = list(map(n3, graph.terms))
+        graphs = [n3(origin.graph) if origin.graph else "" for origin in statements.origins]
+
+        def texts(step: int = 100_000) -> Iterator[str]:
+            for start in range(0, len(statements.rows), step):
+                rows, places = (part[start : start + step].tolist() for part in statements[:2])
+                yield "".join(
+                    f"{terms[s]} {terms[p]} {terms[o]} {graphs[place]} .\n"
+                    for (s, p, o), place in zip(rows, places, strict=True)
+                )
+
+        self._disk.add(texts())
+
+
+def _listed(names: list[str], what: str) -> str:
+    shown = ", ".join(names[:5] + ["…"] * (len(names) > 5))
+    return f"{len(names):,} file{'s' * (len(names) > 1)} {what}: {shown}"
+
+
+def _announced(pieces: Iterator[Piece], name: str) -> Iterator[Piece]:
+    for line, text in pieces:
+        progress.info("reading %s, line %s", name, f"{line:,}")
+        yield line, text
+
+
+def _memory() -> int:
+    """The bytes that a table may take: `KGFED_MEMORY` megabytes, or half of what there is."""
+    if given := os.environ.get("KGFED_MEMORY"):
+        if not given.isdecimal():
+            raise InputError(f"KGFED_MEMORY must be a number of megabytes, not {given!r}")
+        return int(given) * 10**6
+    limits = []
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for path in _CGROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min((limit for limit in limits if limit > 0), default=8 * 10**9) // 2

@@ -1,0 +1,188 @@
+"""From the local things that a user names to sources: files, folders, stores and `-`."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+from typing import NoReturn
+from urllib.parse import urlsplit
+
+from kgfed.errors import InputError
+from kgfed.limits import stop_reason
+from kgfed.sources.base import Source
+from kgfed.sources.files.archives import STDIN, is_hidden
+from kgfed.sources.files.loader import Loaded, load
+from kgfed.sources.files.store_folder import Kept, fingerprints, is_kept
+from kgfed.sources.memory.store import DiskStore, StoreSource, is_store
+from kgfed.sources.memory.table import TableSource
+from kgfed.version import __version__
+
+
+def open_local(
+    locations: Iterable[str | os.PathLike[str]],
+    *,
+    blanks: str,
+    graphs: Sequence[str] = (),
+    strict: bool = False,
+    store: str | os.PathLike[str] | None = None,
+    besides: Iterable[str | os.PathLike[str]] = (),
+) -> list[Source]:
+    """A source for each store, and one for all the files.
+
+    :param blanks: starts every blank-node label, to keep it apart from those of other sources.
+    :param graphs: chooses among named graphs.
+    :param strict: refuse a file that has a fault, where the default is to warn.
+    :param store: a folder in which to keep the files loaded for later runs.
+    :param besides: what is read as a schema. Read here too, its blank nodes would count twice.
+    """
+    opened: list[Source] = []
+    paths = []
+    try:
+        for path in dict.fromkeys(map(_path, locations)):
+            if is_kept(path):
+                opened.append(_open_kept(path, graphs, strict))
+            elif is_store(path):
+                opened.append(StoreSource.open(path, graphs, f"{blanks}o{len(opened)}x"))
+            else:
+                paths.append(path)
+        files = _files(paths)
+        if store is None:  # a kept store answers for all the files of its paths
+            files = _without(files, besides)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
+    if paths:
+        opened.append(_open_files(paths, files, blanks, graphs, strict, store))
+    elif store is not None and not (opened and is_kept(Path(store))):
+        raise InputError("--store keeps files, and no source is a file")
+    return opened
+
+
+def adding_to(
+    others: Iterable[str | os.PathLike[str]], locations: Iterable[str | os.PathLike[str]]
+) -> list[str | os.PathLike[str]]:
+    """The locations that hold something besides the files of some others."""
+
+    def files(*named: str | os.PathLike[str]) -> set[Path]:
+        with suppress(OSError):  # opening them names the fault
+            return {file.resolve() for file in _files([*map(_path, named)])}
+        return set()
+
+    read = files(*others)
+    return [location for location in locations if not (own := files(location)) or own - read]
+
+
+def _path(location: str | os.PathLike[str]) -> Path:
+    if location == "":
+        raise InputError("a source's name is empty")
+    if isinstance(location, str) and re.match(r"[A-Za-z][\w+.-]+://", location):
+        if not re.match("file://(localhost)?/", location):
+            raise InputError(f"{location}: only http(s) endpoints and local files can be read")
+        from urllib.request import url2pathname  # slow to import
+
+        return Path(url2pathname(urlsplit(location).path))
+    if Path(location) == STDIN and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("- stands for standard input, but nothing is piped in")
+    return Path(location)
+
+
+def _files(paths: Sequence[Path]) -> dict[Path, bool]:
+    """Each file once, with whether it was named itself."""
+    found: dict[Path, tuple[Path, bool]] = {}
+    for path in paths:
+        if path != STDIN and not path.exists():
+            raise InputError(f"{path}: no such file or folder")
+        if path != STDIN and path.is_dir():
+            for file in _walk(path):
+                found.setdefault(file.resolve(), (file, False))
+        else:
+            found[path.resolve()] = path, True
+    return dict(found.values())
+
+
+def _without(
+    files: dict[Path, bool], locations: Iterable[str | os.PathLike[str]]
+) -> dict[Path, bool]:
+    """The files that are not at some locations; all of them, if that leaves none."""
+    read = {file.resolve() for file in _files([*map(_path, locations)])}
+    return {file: named for file, named in files.items() if file.resolve() not in read} or files
+
+
+def _walk(top: Path) -> Iterator[Path]:
+    def fail(error: OSError) -> NoReturn:
+        raise error
+
+    seen = set()
+    for folder, folders, names in os.walk(top, onerror=fail, followlinks=True):
+        here = Path(folder)
+        if here.resolve() in seen or is_kept(here) or is_store(here):
+            folders.clear()
+            continue
+        seen.add(here.resolve())
+        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        files = (here / name for name in sorted(names) if not is_hidden(name))
+        yield from (file for file in files if file.is_file() or not file.exists())
+
+
+def _open_files(
+    paths: Sequence[Path],
+    files: dict[Path, bool],
+    blanks: str,
+    graphs: Sequence[str],
+    strict: bool,
+    store: str | os.PathLike[str] | None,
+) -> Source:
+    name = ", ".join("standard input" if path == STDIN else str(path) for path in paths)
+    if store is None:
+        disk = DiskStore()
+        return _source(load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict), disk)
+    kept, marks = Kept(Path(store)), fingerprints(files)
+    request = {
+        "kgfed": __version__,
+        "name": name,
+        "paths": [str(path.absolute()) for path in paths],
+        "files": marks,
+        "graphs": sorted(graphs),
+    }
+    found = kept.read() if kept.request == request and all(marks.values()) else None
+    if found is None or (strict and (found[0].info.warnings or found[0].info.missing)):
+        # Kept blank nodes may meet those of any other source, so their labels name their inputs.
+        blanks = f"k{sha256(ascii(marks).encode()).hexdigest()[:6]}x"
+
+        def read(disk: DiskStore) -> Loaded:
+            loaded = load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict)
+            if stop_reason() and loaded.info.missing:
+                request["files"] = {}  # so that the next run reads them again
+            return loaded
+
+        found = kept.write(request, read)
+    return _source(*found)
+
+
+def _open_kept(folder: Path, graphs: Sequence[str], strict: bool) -> Source:
+    """A `--store` folder that is named as a source, without its inputs."""
+    kept, again = Kept(folder), f"name its files again with --store {folder}"
+    if (found := kept.read()) is None:
+        raise InputError(f"the store {folder} is damaged or of another version; {again}")
+    (info, table), request = found[0], kept.request
+    if graphs and sorted(graphs) != request["graphs"]:
+        raise InputError(f"the store {folder} was loaded with another --graph; {again}")
+    if strict and (faults := info.missing + info.warnings):
+        raise InputError(f"{faults[0]} (refused by --strict)")
+    now = fingerprints(_files([path for path in map(Path, request["paths"]) if path.exists()]))
+    if changed := sorted(
+        k for k in now | request["files"] if now.get(k) != request["files"].get(k)
+    ):
+        stale = f"the store {folder} is out of date: {changed[0]} has changed or is gone; {again}"
+        info = replace(info, warnings=(stale, *info.warnings))
+    return _source(Loaded(info, table), found[1])
+
+
+def _source(loaded: Loaded, disk: DiskStore) -> Source:
+    if loaded.table is None:
+        return StoreSource(disk.open(), loaded.info.name, info=loaded.info, disk=disk)
+    graph, statements = loaded.table
+    return TableSource(graph, loaded.info, statements, disk)
