@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from kgfed.contradictions.analysis import analyse
     from kgfed.contradictions.catalog_check import check_catalog
     from kgfed.contradictions.count.counter import count
+    from kgfed.contradictions.reasoner.process import Reasoner
     from kgfed.identity.analysis import sameas
     from kgfed.overview import report
     from kgfed.patterns import read_catalog, write_catalog
@@ -36,6 +37,7 @@ __all__ = [
     "IncompleteError",
     "InputError",
     "KgfedError",
+    "Reasoner",
     "SizeError",
     "SourceError",
     "__version__",
@@ -64,6 +66,7 @@ __all__ = [
 _MODULES = {
     "Access": "sources",
     "Credentials": "sources",
+    "Reasoner": "contradictions.reasoner.process",
     "SizeError": "sampling.results",
     "analyse": "contradictions.analysis",
     "cardinalities": "profiling.cardinalities",

@@ -46,7 +46,6 @@ def time_limit(seconds: float | None) -> Iterator[Limit]:
 
     Within another such block, the earlier limit holds. None sets no limit.
 
-    >>> import kgfed
     >>> with kgfed.time_limit(60), kgfed.open_graph("examples/library.ttl") as graph:
     ...     kgfed.analyse(graph).complete
     True

@@ -35,6 +35,9 @@ def report(graph: Source, *, skip: str | Iterable[str] = ()) -> Report:
 
     One that fails makes the report incomplete, and the others stay.
 
+    >>> list(kgfed.report(kgfed.open_graph("examples/library.ttl"), skip="profile").parts)
+    ['analyse', 'sameas', 'stats', 'cardinalities']
+
     :param skip: the names of analyses to leave out.
     """
     parts, failed = {}, {}

@@ -15,7 +15,7 @@ import pytest
 import kgfed
 from kgfed.contradictions.catalog_check import check_catalog
 from kgfed.contradictions.reasoner import pipeline, process
-from kgfed.contradictions.reasoner.axioms import Sorting
+from kgfed.contradictions.reasoner.axioms import PropertyKinds
 from kgfed.contradictions.reasoner.modules import Modules
 from kgfed.contradictions.reasoner.subgraphs import split
 from kgfed.contradictions.reasoner.translation import Translator
@@ -225,7 +225,7 @@ def test_a_module_decides_what_the_whole_schema_does(data, hermit):
     for file in cases(data, "consistent")[::6]:
         if "logic-6" in file.name or "logic-0" in file.name or "Restriction" in file.name:
             triples = kgfed.open_graph(file).match()
-            schema = Translator(triples, Sorting.of(triples)).schema()
+            schema = Translator(triples, PropertyKinds.of(triples)).schema()
             modules = Modules(schema)
             classes = [name for name in modules.users if name[0] == "Class"]
             empty = hermit.ask([axiom.node for axiom in schema], classes)

@@ -10,10 +10,10 @@ import requests
 
 import kgfed
 from kgfed import InputError, open_graph, render
+from kgfed.milp import is_available
 from kgfed.rdf import vocabulary as v
 from kgfed.repairs import planner
 from kgfed.repairs.planner import repair
-from kgfed.solving import is_available
 from kgfed.sources import TableSource
 from tests import naive_rl
 from tests.brute_force import clashing, random_graph

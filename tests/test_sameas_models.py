@@ -8,9 +8,9 @@ import pytest
 from rapidfuzz.distance import Levenshtein
 
 from kgfed.identity.analysis import sameas
+from kgfed.milp import Program, is_available
 from kgfed.rdf.terms import literal
 from kgfed.rdf.vocabulary import DIFFERENT_FROM, LABEL, SAME_AS
-from kgfed.solving import Program, is_available
 from kgfed.sources import TableSource
 from tests.servers import need
 

@@ -11,7 +11,7 @@ import typer
 from kgfed.cli.command import command
 from kgfed.cli.commands import catalog, contradictions, profiling, repairs, reports, sample, shapes
 from kgfed.cli.console import say
-from kgfed.cli.stopping import handle_interrupts
+from kgfed.cli.interrupts import handle_interrupts
 from kgfed.errors import IncompleteError, KgfedError
 from kgfed.version import __version__
 

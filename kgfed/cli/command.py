@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from kgfed.cli.console import narrating, say
+from kgfed.cli.interrupts import expect_result, stopping
 from kgfed.cli.output import delivery, gating
 from kgfed.cli.paths import check_files
 from kgfed.cli.project import Config, from_project
 from kgfed.cli.sources import open_sources
-from kgfed.cli.stopping import expect_result, stopping
 
 if TYPE_CHECKING:
     from kgfed.sources import Result, Source

@@ -50,6 +50,9 @@ def analyse(
 ) -> Analysis:
     """Find, explain and count the contradictions of a graph.
 
+    >>> kgfed.analyse(kgfed.open_graph("examples/library.ttl")).individuals
+    3
+
     :param only: the kinds to look for; all of them by default.
     :param examples: how many justifications to keep for each anti-pattern.
     :param path_limit: how many schema paths to list from one class or property to another.
@@ -95,7 +98,7 @@ def analyse(
 
             bounds = Limits(subgraph_size, max_subgraphs, time_limit or REASONER_SECONDS)
             engine = stack.enter_context(session(reasoner))
-        inquiry = search(
+        findings = search(
             graph,
             kinds,
             path_limit,
@@ -105,12 +108,12 @@ def analyse(
             max_entities=limit,
         )
         if reasoner is None:
-            result = inquiry.result(graph, notes, examples, scope)
+            result = findings.result(graph, notes, examples, scope)
         else:
             ontology = federate(graph.schema) if schema_only else graph
-            stage = Pipeline(graph, ontology, inquiry, engine, bounds)
+            stage = Pipeline(graph, ontology, findings, engine, bounds)
             stage.run(notes)
-            result = stage.finish(inquiry.result(graph, notes, examples, scope))
+            result = stage.finish(findings.result(graph, notes, examples, scope))
         return with_sources(result, graph, path_limit)
 
 
@@ -189,8 +192,8 @@ def _combination(result: Analysis, shares: dict[str, Share], path_limit: int) ->
         if share == result.evidence and result.coverage is None:
             return result.entities, result.support
         with Notes() as notes:
-            tally = search(TableSource.of(sorted(share)), result.kinds, path_limit, notes).tally
-        return tally.entities, sum(finding.support for finding in tally.findings(0))
+            counter = search(TableSource.of(sorted(share)), result.kinds, path_limit, notes).counter
+        return counter.entities, sum(finding.support for finding in counter.findings(0))
 
     def in_any(candidates: Iterable[Share]) -> int:
         """The justifications that lie within at least one share, by inclusion and exclusion."""

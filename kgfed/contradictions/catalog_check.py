@@ -13,10 +13,10 @@ from typing import Literal
 
 from kgfed.contradictions.analysis import analyse
 from kgfed.contradictions.count.joins import Binding
-from kgfed.contradictions.disjointness.patterns import judge
+from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
 from kgfed.contradictions.quickxplain import irreducible
-from kgfed.contradictions.reasoner.axioms import Sorting
+from kgfed.contradictions.reasoner.axioms import PropertyKinds
 from kgfed.contradictions.reasoner.patterns import KIND as REASONED
 from kgfed.contradictions.reasoner.process import Reasoner, session
 from kgfed.contradictions.reasoner.translation import Translator
@@ -80,6 +80,9 @@ def check_catalog(
 ) -> CatalogCheck:
     """Check that each pattern is a contradiction from which no triple can be dropped.
 
+    >>> kgfed.check_catalog("catalog/common.toml").found
+    False
+
     :param reasoner: `pellet` or `hermit`, to judge patterns beyond OWL 2 RL too.
     """
     catalog = default_catalog() if catalog is None else catalog
@@ -120,10 +123,10 @@ def _verdict(pattern: AntiPattern, reasoner: Reasoner | None) -> tuple[Status, A
     witnesses = bindings(pattern)
     if not witnesses:
         raise IncompleteError("no sample literals meet its conditions")
-    sorting = Sorting.of(frozen := freeze(pattern.triples, witnesses[0]), frozen)
+    sorting = PropertyKinds.of(frozen := freeze(pattern.triples, witnesses[0]), frozen)
 
     def clashes(triples: list[Triple]) -> bool:
-        by_rules = bool(judge(triples).sites) or is_contradictory(triples)  # quicker first
+        by_rules = bool(check_clash(triples).sites) or is_contradictory(triples)  # quicker first
         if by_rules or reasoner is None:
             return by_rules
         return reasoner.ask([a.node for a in Translator(triples, sorting).read(triples)]) is None

@@ -6,7 +6,7 @@ from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.ontology import Ontology
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import UNUSED, UNUSED_TYPES, Phrase
-from kgfed.ontology.roles import Schema
+from kgfed.ontology.roles import RoleGraph
 from kgfed.ontology.rules import read_rules
 from kgfed.progress import standing
 from kgfed.rdf import vocabulary as v
@@ -56,9 +56,11 @@ def read_inferences(ontology: Ontology) -> None:
     size = None
     while size != (size := ontology.size):
         axioms = ontology.axioms()
-        ends = Closure(Schema(axioms)).ends
+        ends = Closure(RoleGraph(axioms)).ends
         rules = [rule for rule in read_rules(axioms) if isinstance(rule, r.Inference)]
-        leading = (x for x in rules if x.head in ends or isinstance(x, r.Gives | r.Chain))
+        leading = (
+            x for x in rules if x.head in ends or isinstance(x, r.HasValue | r.PropertyChain)
+        )
         ontology.descend(_terms(leading))
 
 

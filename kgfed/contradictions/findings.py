@@ -7,7 +7,7 @@ from kgfed.contradictions.disjointness.justifications import roots_first
 from kgfed.contradictions.disjointness.search import Unlisted
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
 from kgfed.contradictions.results import Analysis, Cause, Coverage, Finding, Scope, Unsatisfiable
-from kgfed.contradictions.support import Block, Cases, Tally, ranked
+from kgfed.contradictions.support import Block, Cases, SupportCounter, ranked
 from kgfed.ontology.axioms import Violation, count_axioms, undirected
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
@@ -20,12 +20,12 @@ from kgfed.sources import Notes, Source
 LABELS = 1000
 
 
-class Inquiry:
-    """Filled by the queries first, and then by any other stage."""
+class Findings:
+    """Filled by the search first, and then by the reasoner if there is one."""
 
     def __init__(self, kinds: tuple[str, ...]) -> None:
         self.kinds = kinds
-        self.tally = Tally()
+        self.counter = SupportCounter()
         #: The axioms that the queries used.
         self.axioms: set[Triple] = set()
         #: For each class that can have no instance, a minimal set of triples that says so.
@@ -63,9 +63,9 @@ class Inquiry:
         choices = tuple([triple] for triple in ordered if sorts[triple][0] is Sort.INDIVIDUAL)
         axioms = tuple(triple for triple in ordered if sorts[triple][0] is not Sort.INDIVIDUAL)
         block = Block(tuple(sorted(set(entities))), choices)
-        self.tally.add(pattern, violation, Cases((), [block], exact=False), axioms)
-        self.tally.entities.update(block.entities)
-        self.tally.evidence.update(ordered)
+        self.counter.add(pattern, violation, Cases((), [block], exact=False), axioms)
+        self.counter.entities.update(block.entities)
+        self.counter.evidence.update(ordered)
         return True
 
     def is_ruled_out(self, triples: Sequence[Triple]) -> bool:
@@ -74,19 +74,19 @@ class Inquiry:
 
     def add_unsatisfiable(self, cls: Term, justification: Iterable[Triple]) -> None:
         """Report a class that can have no instance, unless it is known already."""
-        self.tally.evidence.update(self.unsatisfiable.setdefault(cls, tuple(justification)))
+        self.counter.evidence.update(self.unsatisfiable.setdefault(cls, tuple(justification)))
 
     def result(self, graph: Source, notes: Notes, examples: int, scope: Scope) -> Analysis:
         """Sum up. Call it within the block of `notes`."""
-        patterns, causes = self.tally.findings(examples), self.tally.causes()
+        patterns, causes = self.counter.findings(examples), self.counter.causes()
         causes = ranked(map(self.unlisted.added_to, causes))
         unsatisfiable = roots_first(self.unsatisfiable, self.axioms)
         progress.info("fetching labels")
-        labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.tally.entities))
+        labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.counter.entities))
         sources = graph.outline() if scope else graph.describe()
         entities_complete = not notes.finish(sources).missing
         notes.missing += [*self.limits, *self.unlisted.reasons]
-        if not self.names_joined and self.tally.entities:
+        if not self.names_joined and self.counter.entities:
             notes.missing.append(
                 "not all owl:sameAs links were read, so two individuals that are counted may be one"
             )
@@ -97,12 +97,12 @@ class Inquiry:
             )
         return Analysis(
             run=notes.finish(sources),
-            entities=tuple(sorted(self.tally.entities)),
+            entities=tuple(sorted(self.counter.entities)),
             unlisted=self.unlisted.total,
             entities_complete=entities_complete
             and self.unlisted.exact
             and not self.unlisted.aliased,
-            individuals=self.tally.individuals(self.tally.entities) + self.unlisted.total,
+            individuals=self.counter.individuals(self.counter.entities) + self.unlisted.total,
             individuals_complete=entities_complete and self.unlisted.exact,
             names_joined=self.names_joined,
             unchecked=tuple(self.unchecked),
@@ -115,7 +115,7 @@ class Inquiry:
             unused=count_axioms(self.axioms, used=False),
             coverage=self.coverage,
             labels=labels,
-            evidence=frozenset(self.tally.evidence),
+            evidence=frozenset(self.counter.evidence),
         )
 
 

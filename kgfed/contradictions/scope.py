@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from kgfed.contradictions.disjointness.closure import Closure
-from kgfed.contradictions.owl_rl.model import Joins, Model
+from kgfed.contradictions.owl_rl.model import Model, Saturation
 from kgfed.contradictions.owl_rl.plan import Plan, roles_in
 from kgfed.contradictions.results import Scope
 from kgfed.errors import InputError
 from kgfed.ontology import Ontology
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import TYPES
-from kgfed.ontology.roles import Schema
+from kgfed.ontology.roles import RoleGraph
 from kgfed.ontology.rules import ANY, SAME, flip, read_rules
 from kgfed.progress import progress
 from kgfed.rdf.datatypes import DATATYPES
@@ -42,7 +42,7 @@ class Part:
 def find_part(graph: Source, ontology: Ontology, scope: Scope, notes: Notes) -> Part:
     """The nodes of a scope: by name if they are few, and else by their roles."""
     ontology.descend([*scope.classes, *scope.properties])
-    closure = Closure(Schema(ontology.axioms()))
+    closure = Closure(RoleGraph(ontology.axioms()))
     roles = {cls: set(closure.watch(cls)) for cls in scope.classes}
     classes = frozenset(t for below in roles.values() for kind, t in below if kind == "type")
     for prop in scope.properties:
@@ -88,13 +88,13 @@ def neighbourhood(
         roles |= graph.roles_held(new)
         ontology.ascend({*new, *(role.term for role in roles)})
         axioms, size = ontology.axioms(), len(triples)
-        closure, rules = Closure(Schema(axioms)), read_rules(axioms)
+        closure, rules = Closure(RoleGraph(axioms)), read_rules(axioms)
         # Any role may turn up further on, so the links to follow are chosen as if all did.
         plan = Plan(closure, rules, roles_in(closure, rules, DATATYPES), kinds)
-        joins = Joins(Model(plan))
-        joins.add(triples)
-        model, followed = joins.model, set(_followed(plan))
-        if any(model.name(rule.value) in done for rule in plan.of(r.Gives)):
+        saturation = Saturation(Model(plan))
+        saturation.add(triples)
+        model, followed = saturation.model, set(_followed(plan))
+        if any(model.name(rule.value) in done for rule in plan.of(r.HasValue)):
             return None
         matter = Plan(
             closure, rules, roles | {flip(x) for x in roles if x.kind != "type"}, kinds
@@ -102,7 +102,7 @@ def neighbourhood(
         matter = matter.union(*(plan.below[prop] for prop in followed))
         inwards = {p for kind, p in matter & roles if kind == "object"}
         triples |= graph.match(predicates=inwards, objects=done)
-        joins.add(triples)
+        saturation.add(triples)
         near = {
             far for name in done for prop in followed for far in model.far(model.name(name), prop)
         }
@@ -118,7 +118,9 @@ def _followed(plan: Plan) -> Iterator[Role]:
         if isinstance(rule, r.AtMostOne):
             yield from backwards
             yield from rule.props if rule.classes else ()
-        elif isinstance(rule, r.Key | r.Chain | r.Transitive):
+        elif isinstance(rule, r.HasKey | r.PropertyChain | r.Transitive):
             yield from (*rule.props, *backwards)
-        elif not (isinstance(rule, r.Onto) and rule.marks == (ANY,) and len(rule.props) == 1):
+        elif not (
+            isinstance(rule, r.SomeValues) and rule.concepts == (ANY,) and len(rule.props) == 1
+        ):
             yield from rule.props

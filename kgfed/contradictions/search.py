@@ -15,17 +15,17 @@ from kgfed.contradictions.constraints import (
 )
 from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.contradictions.disjointness.justifications import (
+    count_clashes,
     holdings_of,
-    tally_clashes,
     unsatisfiable_classes,
 )
 from kgfed.contradictions.disjointness.proofs import Prover
 from kgfed.contradictions.disjointness.search import ClassSearch, count_unlisted
-from kgfed.contradictions.findings import Inquiry
-from kgfed.contradictions.owl_rl.justifications import LARGEST, Finder
-from kgfed.contradictions.owl_rl.model import Joins
+from kgfed.contradictions.findings import Findings
+from kgfed.contradictions.owl_rl.justifications import LARGEST, Explainer
+from kgfed.contradictions.owl_rl.model import Saturation
 from kgfed.contradictions.owl_rl.plan import Plan, roles_in
-from kgfed.contradictions.owl_rl.search import Gathering
+from kgfed.contradictions.owl_rl.search import RuleSearch
 from kgfed.contradictions.results import Scope
 from kgfed.contradictions.scope import Part, find_part, neighbourhood
 from kgfed.errors import InputError
@@ -34,7 +34,7 @@ from kgfed.limits import is_overdue, stop_reason
 from kgfed.ontology import Ontology
 from kgfed.ontology import rules as records
 from kgfed.ontology.axioms import Phrase
-from kgfed.ontology.roles import Schema
+from kgfed.ontology.roles import RoleGraph
 from kgfed.ontology.rules import read_rules
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
@@ -64,7 +64,7 @@ def search(
     scope: Scope | None = None,
     schema_only: bool = False,
     max_entities: int | None = None,
-) -> Inquiry:
+) -> Findings:
     """Find the contradictions of some kinds. Call it within the block of `notes`."""
     progress.info("reading the constraints")
     part = None
@@ -100,45 +100,45 @@ class _Search:
         self._classes = classes = ClassSearch(graph, ontology, checklist, limit, self._scope)
         if KIND in kinds:
             classes.check_small()
-        self._gathering = self._gather(())
+        self._rules = self._search_rules(())
         self._ill_typed = self._check_literals() if records.DATATYPE in kinds else set()
         if classes.large:
             classes.check_large()
-            self._gather_above()
+            self._search_above()
 
-    def _gather(self, known: Iterable[Triple], *, settled: bool = False) -> Gathering:
+    def _search_rules(self, known: Iterable[Triple], *, settled: bool = False) -> RuleSearch:
         """Apply the rules that go beyond stated roles.
 
         :param settled: whether the large classes have been dealt with, if there are any.
         """
         read_premises(self._ontology, self._kinds)
         axioms = self._ontology.axioms()
-        closure, rules = Closure(Schema(axioms)), read_rules(axioms)
+        closure, rules = Closure(RoleGraph(axioms)), read_rules(axioms)
         used = self._graph.used(roles_in(closure, rules, DATATYPES))
         plan = Plan(closure, rules, used, self._kinds)
-        gathering = Gathering(self._graph, plan, self._checklist, self._limit, self._scope)
-        gathering.run(
+        rule_search = RuleSearch(self._graph, plan, self._checklist, self._limit, self._scope)
+        rule_search.run(
             known,
             any_role=bool(self._classes.large or self._part),
             tick=self._ontology.complete and (settled or not self._classes.large),
         )
         nodes = holdings_of(self._classes.assertions, closure).keys()
-        gathering.add_aliases({*nodes}, self._part.nodes if self._part else ())
-        return gathering
+        rule_search.add_aliases({*nodes}, self._part.nodes if self._part else ())
+        return rule_search
 
-    def _gather_above(self) -> None:
+    def _search_above(self) -> None:
         """Nothing below a large class was listed, so look above each node that rules change."""
         size = None
         while size != self._ontology.size:
             read_inferences(self._ontology)
             size = self._ontology.size
-            self._gathering = self._gather(self._gathering.model.triples, settled=True)
+            self._rules = self._search_rules(self._rules.model.triples, settled=True)
             with watching() as gaps:
-                names = self._gathering.changed()
+                names = self._rules.changed()
                 self._ontology.ascend({*names, *(r.term for r in self._graph.roles_held(names))})
                 read_inferences(self._ontology)
             if gaps:
-                self._checklist.tick(self._gathering.checks, done=False)
+                self._checklist.tick(self._rules.checks, done=False)
                 return
 
     def _check_literals(self) -> set[Triple]:
@@ -147,55 +147,55 @@ class _Search:
             found = ill_typed(self._graph, self._limit, self._scope)
         self._checklist.tick([_WELL_TYPED], not gaps)
         self._checklist.note(s for s, _, _ in found)
-        return found | {t for t in self._gathering.literals_of_aliases if is_ill_typed(t[2])}
+        return found | {t for t in self._rules.literals_of_aliases if is_ill_typed(t[2])}
 
-    def explain(self, path_limit: int, notes: Notes) -> Inquiry:
+    def explain(self, path_limit: int, notes: Notes) -> Findings:
         """Work out the justifications of all that was fetched."""
-        model, classes = self._gathering.model, self._classes
+        model, classes = self._rules.model, self._classes
         closure = model.plan.closure
-        inquiry = Inquiry(self._kinds)
-        inquiry.axioms = self._ontology.axioms()
-        inquiry.tally.evidence |= inquiry.axioms
+        findings = Findings(self._kinds)
+        findings.axioms = self._ontology.axioms()
+        findings.counter.evidence |= findings.axioms
         assertions = classes.assertions
         if KIND in self._kinds and (classes.overflows or self._scope):
             assertions = assertions.union(model.triples)  # of nodes that were not listed
         holdings = holdings_of(assertions, closure)
-        self._join_names(inquiry, holdings)
+        self._join_names(findings, holdings)
         prover = Prover(closure, path_limit)
         if KIND in self._kinds:
-            tally_clashes(holdings, closure, prover, inquiry.tally)
+            count_clashes(holdings, closure, prover, findings.counter)
             among = self._part.classes if self._part else None
-            inquiry.unsatisfiable = unsatisfiable_classes(closure, among)
-        inquiry.limits += _apply_rules(inquiry, self._gathering.joins, self._ill_typed, prover)
-        if inquiry.tally.wanted is not None:
-            inquiry.tally.entities &= inquiry.tally.wanted
-        inquiry.unlisted = count_unlisted(self._graph, classes, inquiry.tally.entities)
+            findings.unsatisfiable = unsatisfiable_classes(closure, among)
+        findings.limits += _apply_rules(findings, self._rules.saturation, self._ill_typed, prover)
+        if findings.counter.wanted is not None:
+            findings.counter.entities &= findings.counter.wanted
+        findings.unlisted = count_unlisted(self._graph, classes, findings.counter.entities)
         notes.warnings += _schema_warnings(closure, lists=self._ontology.complete)
         notes.warnings += self._calendar_warnings()
-        inquiry.testable = _is_testable(model.plan, inquiry.axioms)
-        inquiry.unchecked = self._checklist.unchecked
-        return inquiry
+        findings.testable = _is_testable(model.plan, findings.axioms)
+        findings.unchecked = self._checklist.unchecked
+        return findings
 
-    def _join_names(self, inquiry: Inquiry, plain: Collection[Term]) -> None:
+    def _join_names(self, findings: Findings, plain: Collection[Term]) -> None:
         """Find which names are one individual, and which of them are in the part."""
-        model, tally = self._gathering.model, inquiry.tally
+        model, counter = self._rules.model, findings.counter
         links = {triple for triple in model.triples if triple[1] == v.SAME_AS}
         with watching() as gaps:
             if self._ill_typed and self._graph.used(LINKED):
                 links |= self._graph.identity_links()
-        inquiry.names_joined = self._gathering.has_aliases and not gaps
+        findings.names_joined = self._rules.has_aliases and not gaps
         pairs = [(s, o) for s, _, o in links if not is_literal(o)]
-        tally.individual = {name: min(group) for group in components(pairs) for name in group}
+        counter.individual = {name: min(group) for group in components(pairs) for name in group}
         if self._part:
-            found = {*plain, *self._gathering.clashing(), *(s for s, _, _ in self._ill_typed)}
+            found = {*plain, *self._rules.clashing(), *(s for s, _, _ in self._ill_typed)}
             pairs += [(node, name) for node in model.merged() for name in model.names(node)]
             groups = components([*pairs, *((name, name) for name in found)])
             groups = [group for group in groups if not found.isdisjoint(group)]
             inside = self._part.among(self._graph, {name for group in groups for name in group})
-            tally.wanted = {name for g in groups if not inside.isdisjoint(g) for name in g}
+            counter.wanted = {name for g in groups if not inside.isdisjoint(g) for name in g}
 
     def _calendar_warnings(self) -> list[str]:
-        plan = self._gathering.model.plan
+        plan = self._rules.model.plan
         with Notes():  # a remark that cannot be made leaves no gap
             counts = {
                 name: other_calendar_type(self._graph, plan.ranged(name), name, self._scope)
@@ -210,18 +210,18 @@ class _Search:
 
 
 def _apply_rules(
-    inquiry: Inquiry, joins: Joins, literals: set[Triple], prover: Prover
+    findings: Findings, saturation: Saturation, literals: set[Triple], prover: Prover
 ) -> list[str]:
-    """Tally the remaining clashes. Returns the reasons why supports are lower bounds, if any."""
-    finder = Finder(inquiry.tally)
-    finder.add_clashes(joins, prover)
-    finder.add_ill_typed(literals)
-    finder.finish()
-    if joins.cut_short:
+    """Count the remaining clashes. Returns the reasons why supports are lower bounds, if any."""
+    explainer = Explainer(findings.counter)
+    explainer.add_clashes(saturation, prover)
+    explainer.add_ill_typed(literals)
+    explainer.finish()
+    if saturation.cut_short:
         report_gap("transitive properties, chains or keys link too many pairs to follow them all")
     reasons = {
         f"some contradictions have too many justifications to list (--path-limit {prover.limit}), "
-        f"or one of more than {LARGEST:,} triples": finder.cut_short,
+        f"or one of more than {LARGEST:,} triples": explainer.cut_short,
         f"the schema has too many paths to list (--path-limit {prover.limit})": prover.cut_short,
     }
     if any(reasons.values()) and is_overdue():
@@ -232,7 +232,7 @@ def _apply_rules(
 
 def _is_testable(plan: Plan, axioms: set[Triple]) -> bool:
     return bool(
-        plan.closure.schema.barriers
+        plan.closure.schema.disjointness
         or len(plan.closure.below[v.NOTHING]) > 1
         or plan.of(records.Constraint)
         or any(p == v.RANGE and o in DATATYPES for _, p, o in axioms)

@@ -69,7 +69,7 @@ class Cases:
 _Proved = dict[Cases, list[tuple[Triple, ...]]]
 
 
-class Tally:
+class SupportCounter:
     """Collects what the finders of each kind find. Each justification must be added once."""
 
     def __init__(self) -> None:
@@ -84,7 +84,7 @@ class Tally:
         self._by_pattern: dict[str, _Proved] = defaultdict(lambda: defaultdict(list))
         self._violations: dict[Phrase, Violation] = {}
         self._by_rule: dict[Phrase, _Proved] = defaultdict(lambda: defaultdict(list))
-        self._shapes: dict[Phrase, Counter[str]] = defaultdict(Counter)
+        self._patterns_of: dict[Phrase, Counter[str]] = defaultdict(Counter)
 
     def add(
         self, pattern: AntiPattern, violation: Violation, cases: Cases, axioms: tuple[Triple, ...]
@@ -103,7 +103,7 @@ class Tally:
         self._by_pattern[pattern.id][cases].append(axioms)
         self._violations.setdefault(violation.rule, violation)
         self._by_rule[violation.rule][cases].append(axioms)
-        self._shapes[violation.rule][pattern.id] += cases.size
+        self._patterns_of[violation.rule][pattern.id] += cases.size
 
     def individuals(self, entities: Iterable[Term]) -> int:
         """How many things some entities name."""
@@ -142,7 +142,9 @@ class Tally:
                 _shared_axioms(proved, violation),
                 _shared_assertions(proved),
                 _routes(proved),
-                tuple(sorted(self._shapes[rule], key=lambda i: (-self._shapes[rule][i], i))),
+                tuple(
+                    sorted(self._patterns_of[rule], key=lambda i: (-self._patterns_of[rule][i], i))
+                ),
                 next(_examples(proved)),
                 members,
                 all(cases.exact for cases in proved),

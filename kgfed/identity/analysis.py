@@ -19,13 +19,13 @@ from kgfed.identity.classes import (
 from kgfed.identity.cuts import judge
 from kgfed.identity.evidence import Axioms, Rule
 from kgfed.identity.iris import plain
-from kgfed.identity.redirects import Washer
+from kgfed.identity.redirects import Redirects
 from kgfed.identity.results import IdentityClass, SameAs
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Link, Settings, link
 from kgfed.limits import is_overdue, stop_reason
+from kgfed.milp import DEFAULT_SOLVER, TIME_LIMIT, Solver
 from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple
-from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
 from kgfed.sources import Notes, Source, report_gap
 from kgfed.sources.names import iris
 from kgfed.sources.removal import locate
@@ -49,6 +49,9 @@ def sameas(
     time_limit: float = TIME_LIMIT,
 ) -> SameAs:
     """Find the owl:sameAs links to cut, class by class.
+
+    >>> len(kgfed.sameas(kgfed.open_graph("examples/films.ttl")).classes[0].cuts)
+    1
 
     :param entities: examine only the classes of these IRIs.
     :param objective: `una` minimises the links cut plus a `penalty` for each pair from one
@@ -87,7 +90,7 @@ def sameas(
         predicates = {*LABELS, *moves, *axioms.predicates}
         facts = graph.match(subjects=members, predicates=predicates)
         rules = _by_class(axioms.rules(facts, settings.unique), found)
-        labels, washer = names_of(facts), _washer(graph, facts, moves, members)
+        labels, redirection = names_of(facts), _redirects(graph, facts, moves, members)
         classes = []
         for number, component in enumerate(found):
             if number % 1000 == 0 or len(component.members) > 100:
@@ -95,7 +98,7 @@ def sameas(
             if is_overdue():
                 report_gap(f"{len(found) - number:,} classes were not examined: {stop_reason()}")
                 break
-            case = Case(component, rules[number], labels, washer, settings)
+            case = Case(component, rules[number], labels, redirection, settings)
             classes.append(judge(case, stated, engine))
         classes.sort(key=lambda c: (not c.conflicts, -len(c.cuts), not c.suspects, -len(c.members)))
         removal = locate(graph, [t for c in classes for cut in c.cuts for t in cut.triples])
@@ -127,10 +130,12 @@ def _chosen(found: list[Component], starts: Collection[Term], notes: Notes) -> l
     return found
 
 
-def _washer(graph: Source, facts: set[Triple], moves: set[Term], members: set[Term]) -> Washer:
+def _redirects(
+    graph: Source, facts: set[Triple], moves: set[Term], members: set[Term]
+) -> Redirects:
     first = {triple for triple in facts if triple[1] in moves and is_link(triple)}
     targets = {o for _, _, o in first} - members
-    return Washer(first | follow(graph, targets, moves))
+    return Redirects(first | follow(graph, targets, moves))
 
 
 def _by_class(rules: Iterable[Rule], found: Sequence[Component]) -> dict[int, list[Rule]]:

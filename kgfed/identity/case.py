@@ -1,4 +1,4 @@
-"""One class with its evidence, washed and turned into a network."""
+"""One class with its evidence, as a network in which spellings and redirects are merged."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from kgfed.identity import iris as names
 from kgfed.identity.classes import Component
 from kgfed.identity.evidence import Rule
 from kgfed.identity.network import Network
-from kgfed.identity.redirects import Washer, readable_forms
+from kgfed.identity.redirects import Redirects, readable_forms
 from kgfed.identity.settings import Link, Settings
 from kgfed.rdf.terms import Term
 
@@ -21,7 +21,7 @@ class Case:
         component: Component,
         rules: Sequence[Rule],
         labels: Mapping[Term, names.Names],
-        washer: Washer,
+        redirection: Redirects,
         settings: Settings,
     ) -> None:
         self.members, self.links = component
@@ -35,7 +35,7 @@ class Case:
         for rule in rules:
             self._impose(rule)
         #: For each alias, its head.
-        self.merged = self._wash(washer)
+        self.merged = self._wash(redirection)
         self.heads = [member for member in self.members if member not in self.merged]
         self.spaces = {h: iris.split(self.forms[h])[0] for h in self.heads if h in self.forms}
         self.names = self._names(labels)
@@ -68,11 +68,11 @@ class Case:
             taken[len(self.rules)] = numbers.setdefault(side, len(numbers))
         self.rules.append(rule)
 
-    def _wash(self, washer: Washer) -> dict[Term, Term]:
+    def _wash(self, redirection: Redirects) -> dict[Term, Term]:
         """Aliases are merged unless a hard rule tells them apart."""
         return {
             alias: head
-            for head, *aliases in washer.aliases(self.forms)
+            for head, *aliases in redirection.aliases(self.forms)
             for alias in aliases
             if self.network.join(self.number[head], self.number[alias])
         }

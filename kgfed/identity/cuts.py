@@ -15,9 +15,9 @@ from kgfed.identity.network import Network, Pair, by_plausibility, pair, restore
 from kgfed.identity.reasons import Reasons
 from kgfed.identity.results import Conflict, Cut, IdentityClass
 from kgfed.identity.settings import link
+from kgfed.milp import TOLERANCE, Deadline, Solver, Status, gap, tighten
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple, is_iri
-from kgfed.solving import TOLERANCE, Deadline, Solver, Status, gap, tighten
 
 #: A network with more pairs to weigh than this keeps its greedy cut.
 MAX_PAIRS = 250_000

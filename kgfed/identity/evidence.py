@@ -10,7 +10,7 @@ from kgfed.identity.iris import plain
 from kgfed.identity.results import Reason
 from kgfed.ontology import Ontology
 from kgfed.ontology.axioms import Phrase, RdfLists
-from kgfed.ontology.roles import Schema
+from kgfed.ontology.roles import RoleGraph
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import value_of
 from kgfed.rdf.terms import Term, Triple, is_iri, is_literal
@@ -50,7 +50,7 @@ class Axioms:
         ontology = Ontology(graph.parts)
         if members is None:
             read_constraints(ontology, [KIND])
-            groups = Schema(ontology.axioms()).barriers
+            groups = RoleGraph(ontology.axioms()).disjointness
             ontology.descend(cls for group in groups for cls, _ in group)
         elif not ontology.whole:
             ontology.read(types=[v.ALL_DISJOINT_CLASSES, v.ALL_DIFFERENT, v.FUNCTIONAL])
@@ -59,14 +59,14 @@ class Axioms:
         declared = {s for s, _, o in marked if o == v.FUNCTIONAL and is_iri(s)}.union(functional)
         ontology.descend(declared)
         axioms = ontology.axioms()
-        self._closure = Closure(Schema(axioms))
+        self._closure = Closure(RoleGraph(axioms))
         self._functional = {p: self._subproperties(p) for p in declared}
         holders, lists = {s for s, _, o in marked if o == v.ALL_DIFFERENT}, RdfLists(axioms)
         heads = [t for t in ontology.stated(v.MEMBERS, v.DISTINCT_MEMBERS) if t[0] in holders]
         self._lists = sorted(tuple(item.term for item in lists.items(head)) for head in heads)
         self._graph = graph
         self.predicates = {v.DIFFERENT_FROM}.union(*self._functional.values())
-        if self._closure.schema.barriers:
+        if self._closure.schema.disjointness:
             self.predicates.add(v.TYPE)
         #: Members that are on two sides of a rule by themselves, which no cut can mend.
         self.torn: set[Term] = set()
@@ -98,8 +98,10 @@ class Axioms:
         for s, _, cls in types:
             for end in self._closure.ends_of(Role("type", cls)):
                 holders[end].append(s)
-        barriers = {tuple(sorted(cls for cls, _ in b)) for b in self._closure.schema.barriers}
-        for classes in sorted(barriers):
+        disjointness = {
+            tuple(sorted(cls for cls, _ in b)) for b in self._closure.schema.disjointness
+        }
+        for classes in sorted(disjointness):
             if sum(cls in holders for cls in classes) > 1:
                 sides = ((term, cls) for cls in classes for term in holders.get(cls, ()))
                 yield Rule("disjoint-types", self._one_each(sides))

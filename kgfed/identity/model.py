@@ -16,7 +16,7 @@ from itertools import combinations, islice
 from typing import Any
 
 from kgfed.identity.network import Network, Pair, Weights, pair
-from kgfed.solving import TOLERANCE, Deadline, Program, Solver
+from kgfed.milp import TOLERANCE, Deadline, Program, Solver
 
 
 class Metric:

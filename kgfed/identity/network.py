@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from kgfed.solving import TOLERANCE
+from kgfed.milp import TOLERANCE
 
 Pair = tuple[int, int]
 Weights = dict[int, dict[int, float]]

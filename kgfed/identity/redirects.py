@@ -9,7 +9,7 @@ from kgfed.identity.settings import link
 from kgfed.rdf.terms import Term, Triple, is_iri
 
 
-class Washer:
+class Redirects:
     def __init__(self, redirects: Iterable[Triple]) -> None:
         self._targets: dict[str, list[str]] = defaultdict(list)
         for a, b in sorted({(plain(s), plain(o)) for s, _, o in filter(is_link, redirects)}):

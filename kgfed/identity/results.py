@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kgfed import solving
+from kgfed import milp
 from kgfed.identity.settings import Link
 from kgfed.ontology.axioms import Phrase
 from kgfed.rdf.terms import Term, Triple
@@ -49,7 +49,7 @@ class IdentityClass:
 
     members: tuple[Term, ...]
     links: tuple[Link, ...] = field(repr=False)
-    status: solving.Status
+    status: milp.Status
     groups: tuple[tuple[Term, ...], ...]
     cuts: tuple[Cut, ...] = ()
     #: The objective's value, and a proven bound under it. None if there is no answer.
@@ -67,7 +67,7 @@ class IdentityClass:
         """How far above the optimum the cost may be, as a share of it."""
         if self.cost is None or self.bound is None:
             return None
-        return solving.gap(self.cost, self.bound)
+        return milp.gap(self.cost, self.bound)
 
     @property
     def found(self) -> bool:

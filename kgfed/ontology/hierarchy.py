@@ -77,4 +77,6 @@ class Hierarchy:
 
 def _reachable(parents: dict[Term, list[Term]], classes: Collection[Term]) -> "nx.DiGraph[Term]":
     found = reachable(classes, lambda cls: parents.get(cls, ()))
-    return nx.from_dict_of_lists({cls: parents.get(cls, []) for cls in found}, nx.DiGraph)
+    graph: nx.DiGraph[Term] = nx.DiGraph((c, above) for c in found for above in parents.get(c, ()))
+    graph.add_nodes_from(found)
+    return graph

@@ -31,15 +31,15 @@ class Step(NamedTuple):
 
 
 #: Classes of which nothing may have two, each with the triples that make it one of them.
-Barrier = tuple[tuple[Term, Iterable[Triple]], ...]
+DisjointClasses = tuple[tuple[Term, Iterable[Triple]], ...]
 
 
-class Schema(AxiomIndex):
+class RoleGraph(AxiomIndex):
     """What some triples say about roles. Triples that are not axioms are ignored."""
 
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.steps: dict[Role, list[Step]] = defaultdict(list)
-        self.barriers: list[Barrier] = []
+        self.disjointness: list[DisjointClasses] = []
         self.existentials: list[Existential] = []
         super().__init__(triples)
         for triple in self.triples:
@@ -65,7 +65,7 @@ class Schema(AxiomIndex):
         elif p == v.TYPE and o == v.SYMMETRIC_PROPERTY:
             self._imply(Role("subject", s), Role("object", s), axioms, True)
         elif p in (v.DISJOINT, v.COMPLEMENT):
-            self.barriers.append(((s, axioms), (o, axioms)))
+            self.disjointness.append(((s, axioms), (o, axioms)))
         elif p == v.TYPE and o == v.ALL_DISJOINT_CLASSES:
             for members in self.parts[s, v.MEMBERS]:
                 self._separate(self.lists.items(triple, members))
@@ -99,7 +99,7 @@ class Schema(AxiomIndex):
 
     def _separate(self, items: list[Item]) -> None:
         if len(items) > 1:
-            self.barriers.append(tuple((item.term, item) for item in items))
+            self.disjointness.append(tuple((item.term, item) for item in items))
 
     def _imply(self, a: Role, b: Role, axioms: Iterable[Triple], both: bool = False) -> None:
         for origin, target in ((a, b), (b, a))[: 1 + both]:

@@ -1,6 +1,7 @@
-"""The axioms of OWL 2 RL that go beyond paths between roles, as rules with their triples.
+"""The axioms of OWL 2 RL that a `RoleGraph` cannot hold, as rules with the triples that state them.
 
-A property in one direction is a `Role`: subject for forwards, object for backwards.
+An `Inference` concludes something and a `Constraint` forbids something. A property in one direction
+is a `Role`: "subject" for the property itself, and "object" for its inverse.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -39,84 +40,96 @@ def flip(prop: Role) -> Role:
     return Role("object" if prop.kind == "subject" else "subject", prop.term)
 
 
-class Mark(NamedTuple):
-    """Something that can be true of a node.
+class Concept(NamedTuple):
+    """A class expression, in the few forms that rules and their explanations need.
 
-    It is of a `type`, or a literal `inside` a datatype. It `is` the term; `back` is the same, at
-    the end of a cycle, and `name` allows no equality. It leads `via` a link, or `plus` one or
-    more, to a node with the `inner` mark.
+    any         owl:Thing
+    type        the class `term`
+    inside      the datatype `term`
+    is          the nominal {term}: that individual under any of its names
+    back        the same, as the end of a cycle that began there
+    name        that very name, and no other that equals it
+    via         `prop` some `inner`
+    plus        the same, along one or more links of `prop`
     """
 
     kind: Literal["any", "type", "inside", "is", "back", "name", "via", "plus"]
     term: Term = ""
     prop: Role = SAME
-    inner: "Mark | None" = None
+    inner: "Concept | None" = None
 
 
-ANY = Mark("any")
+ANY = Concept("any")
 NAMING = ("is", "back", "name")
 
 
-def instance_of(cls: Term) -> Mark:
+def instance_of(cls: Term) -> Concept:
     if cls == v.THING:
         return ANY
-    return Mark("inside" if cls in DATATYPES or cls == LITERAL else "type", cls)
+    return Concept("inside" if cls in DATATYPES or cls == LITERAL else "type", cls)
 
 
-def via(prop: Role, inner: Mark) -> Mark:
-    return Mark("via", "", prop, inner)
+def via(prop: Role, inner: Concept) -> Concept:
+    return Concept("via", "", prop, inner)
 
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A rule applies only where its properties have links and its marks are found."""
+    """An axiom, by the properties and the concepts that it mentions. `axioms` are its triples."""
 
     axioms: tuple[Triple, ...]
     props: tuple[Role, ...]
-    marks: tuple[Mark, ...]
+    concepts: tuple[Concept, ...]
 
     @property
     def classes(self) -> list[Term]:
-        return [mark.term for mark in self.marks if mark.kind == "type"]
+        return [concept.term for concept in self.concepts if concept.kind == "type"]
 
 
 @dataclass(frozen=True, eq=False)
 class Inference(Rule):
+    """A rule that concludes `head`: a class to be in, or a property to have a link of."""
+
     head: Role
 
 
-class Onto(Inference):
-    """Whatever leads along the properties to a node with the mark has the head as a role."""
+class SomeValues(Inference):
+    """`(props some concept) SubClassOf head`.
+
+    `C SubClassOf p only D` is read as `(inverse p some C) SubClassOf D`.
+    """
 
 
-class Meet(Inference):
-    """Whatever has all the marks has the head as a role."""
+class Intersection(Inference):
+    """`(A and B and …) SubClassOf head`."""
 
 
-class Chain(Inference):
-    """A walk along the properties is a link of the head."""
+class PropertyChain(Inference):
+    """`p o q o … SubPropertyOf head`."""
 
 
 class Transitive(Inference):
-    """A walk of any length along the head is a link of it."""
+    """`head` is transitive."""
 
 
 @dataclass(frozen=True, eq=False)
-class Gives(Inference):
-    """Whatever has the mark has a link of the head to the value."""
+class HasValue(Inference):
+    """`concept SubClassOf (head value v)`."""
 
     value: Term
 
 
 @dataclass(frozen=True, eq=False)
-class Member(Inference):
-    """An item of an enumeration has the head as a role."""
+class OneOf(Inference):
+    """`{item} SubClassOf head`."""
 
     item: Item
 
 
 @dataclass(frozen=True, eq=False)
 class Constraint(Rule):
+    """A rule that can be broken, with its kind of contradiction and what it says in words."""
+
     kind: str
     words: Phrase
 
@@ -126,27 +139,27 @@ class Constraint(Rule):
 
 
 class AtMostOne(Constraint):
-    """Whatever has the first mark has at most one value with the second."""
+    """`C SubClassOf p max 1 D`, with the two concepts; so also a functional property."""
 
 
-class Key(Constraint):
-    """Nodes with the mark that share a value of each property are the same."""
+class HasKey(Constraint):
+    """`concept HasKey props`: its instances that share a value of each are the same."""
 
 
 class NoValue(Constraint):
-    """Whatever has the first mark has no value with the second."""
+    """`C SubClassOf p max 0 D`; with two nominals, a negative property assertion."""
 
 
-class NoLoop(Constraint):
-    """Nothing links to itself."""
+class Irreflexive(Constraint):
+    """Nothing links to itself. owl:differentFrom is such a property."""
 
 
-class Apart(Constraint):
-    """No two nodes are linked by both properties."""
+class DisjointProperties(Constraint):
+    """No two nodes are linked by both. An asymmetric property is disjoint with its inverse."""
 
 
 @dataclass(frozen=True, eq=False)
-class Distinct(Constraint):
+class AllDifferent(Constraint):
     """No two of the items are the same."""
 
     items: Sequence[Item]
@@ -158,7 +171,7 @@ _DIFFERENT = Phrase("individuals stated to be different are not the same")
 def read_rules(triples: Iterable[Triple]) -> list[Rule]:
     """The rules that some triples state. Triples that are not axioms are ignored."""
     reader = _Reader(triples)
-    different = NoLoop((), (_forward(v.DIFFERENT_FROM),), (), DIFFERENT, _DIFFERENT)
+    different = Irreflexive((), (_forward(v.DIFFERENT_FROM),), (), DIFFERENT, _DIFFERENT)
     return [different, *(rule for triple in reader.triples for rule in reader.read(triple))]
 
 
@@ -169,7 +182,7 @@ def _forward(prop: Term) -> Role:
 def _disjoint(axioms: Iterable[Triple], first: Term, second: Term) -> Rule:
     words = Phrase("the properties {0} and {1} are disjoint", tuple(sorted((first, second))))
     props = (_forward(first), _forward(second))
-    return Apart(tuple(dict.fromkeys(axioms)), props, (), DISJOINT_PROPERTIES, words)
+    return DisjointProperties(tuple(dict.fromkeys(axioms)), props, (), DISJOINT_PROPERTIES, words)
 
 
 class _Reader(AxiomIndex):
@@ -186,7 +199,7 @@ class _Reader(AxiomIndex):
         elif p == v.ASSERTION_PROPERTY:
             yield from self._negative(triple)
         elif p == v.ONE_OF:
-            yield from (Member((), (), (), Role("type", s), i) for i in self.lists.items(triple))
+            yield from (OneOf((), (), (), Role("type", s), i) for i in self.lists.items(triple))
         elif p in (v.INTERSECTION, v.HAS_KEY, v.CHAIN):
             yield from self._whole_list(triple)
 
@@ -200,9 +213,11 @@ class _Reader(AxiomIndex):
             words = Phrase("{0} is inverse functional", (s,))
             yield AtMostOne(axioms, (flip(p),), (ANY, ANY), INVERSE_FUNCTIONAL, words)
         elif o == v.IRREFLEXIVE:
-            yield NoLoop(axioms, (p,), (), IRREFLEXIVE, Phrase("{0} is irreflexive", (s,)))
+            yield Irreflexive(axioms, (p,), (), IRREFLEXIVE, Phrase("{0} is irreflexive", (s,)))
         elif o == v.ASYMMETRIC:
-            yield Apart(axioms, (p, flip(p)), (), ASYMMETRIC, Phrase("{0} is asymmetric", (s,)))
+            yield DisjointProperties(
+                axioms, (p, flip(p)), (), ASYMMETRIC, Phrase("{0} is asymmetric", (s,))
+            )
         elif o == v.TRANSITIVE and s != v.SAME_AS:
             yield Transitive(axioms, (p,), (), p)
 
@@ -211,7 +226,7 @@ class _Reader(AxiomIndex):
         if o == v.ALL_DIFFERENT:
             for members in self.parts[s, v.MEMBERS] + self.parts[s, v.DISTINCT_MEMBERS]:
                 items = self.lists.items(triple, members)
-                yield Distinct((), (), (), DIFFERENT, _DIFFERENT, items)
+                yield AllDifferent((), (), (), DIFFERENT, _DIFFERENT, items)
         elif o == v.ALL_DISJOINT_PROPERTIES:
             for members in self.parts[s, v.MEMBERS]:
                 for a, b in combinations(self.lists.items(triple, members), 2):
@@ -221,12 +236,12 @@ class _Reader(AxiomIndex):
         s, p = on[0], _forward(on[2])
         owner = Role("type", s)
         for some in self.parts[s, v.SOME_VALUES]:
-            yield Onto((on, some), (p,), (instance_of(some[2]),), owner)
+            yield SomeValues((on, some), (p,), (instance_of(some[2]),), owner)
         for every in self.parts[s, v.ALL_VALUES]:
-            yield Onto((on, every), (flip(p),), (instance_of(s),), Role("type", every[2]))
+            yield SomeValues((on, every), (flip(p),), (instance_of(s),), Role("type", every[2]))
         for value in self.parts[s, v.HAS_VALUE]:
-            yield Onto((on, value), (p,), (Mark("is", value[2]),), owner)
-            yield Gives((on, value), (), (Mark("type", s),), p, value[2])
+            yield SomeValues((on, value), (p,), (Concept("is", value[2]),), owner)
+            yield HasValue((on, value), (), (Concept("type", s),), p, value[2])
 
     def _maxima(self, on: Triple) -> Iterator[Rule]:
         s, _, p = on
@@ -244,17 +259,17 @@ class _Reader(AxiomIndex):
                 classes = [filler[2] for filler in fillers]
                 text = f"{{0}} is restricted to {'one' if most else 'no'} value"
                 words = Phrase(text + " in {1}" * len(classes), (p, *classes))
-                marks = (instance_of(s), instance_of(classes[0]) if classes else ANY)
+                concepts = (instance_of(s), instance_of(classes[0]) if classes else ANY)
                 rule = AtMostOne if most else NoValue
-                yield rule((on, bound, *fillers), (_forward(p),), marks, CARDINALITY, words)
+                yield rule((on, bound, *fillers), (_forward(p),), concepts, CARDINALITY, words)
 
     def _negative(self, triple: Triple) -> Iterator[Rule]:
         s, _, p = triple
         words = Phrase("a link of {0} is denied by a negative assertion", (p,))
         for source in self.parts[s, v.SOURCE]:
             for target in self.parts[s, v.TARGET] + self.parts[s, v.TARGET_VALUE]:
-                marks = (Mark("is", source[2]), Mark("is", target[2]))
-                yield NoValue((triple, source, target), (_forward(p),), marks, NEGATIVE, words)
+                concepts = (Concept("is", source[2]), Concept("is", target[2]))
+                yield NoValue((triple, source, target), (_forward(p),), concepts, NEGATIVE, words)
 
     def _whole_list(self, triple: Triple) -> Iterator[Rule]:
         """These rules would say too much if an item were missing, so a broken list gives none."""
@@ -265,15 +280,15 @@ class _Reader(AxiomIndex):
         axioms, terms = _spelt_out(items), [item.term for item in items]
         props = tuple(map(_forward, terms))
         if p == v.INTERSECTION:
-            yield Meet(axioms, (), tuple(map(instance_of, terms)), Role("type", s))
+            yield Intersection(axioms, (), tuple(map(instance_of, terms)), Role("type", s))
         elif p == v.HAS_KEY:
             slots = ", ".join(f"{{{place}}}" for place in range(1, len(terms) + 1))
             words = Phrase(f"{{0}} has the key {slots}", (s, *terms))
-            yield Key(axioms, props, (instance_of(s),), KEY, words)
+            yield HasKey(axioms, props, (instance_of(s),), KEY, words)
         else:
-            yield Chain(axioms, props, (), _forward(s))
-            yield Onto(axioms, props, (ANY,), _forward(s))
-            yield Onto(axioms, tuple(map(flip, props[::-1])), (ANY,), Role("object", s))
+            yield PropertyChain(axioms, props, (), _forward(s))
+            yield SomeValues(axioms, props, (ANY,), _forward(s))
+            yield SomeValues(axioms, tuple(map(flip, props[::-1])), (ANY,), Role("object", s))
 
 
 def _spelt_out(items: list[Item]) -> tuple[Triple, ...]:

@@ -161,6 +161,9 @@ def default_catalog() -> Catalog:
 def read_catalog(location: Location) -> Catalog:
     """Read a TOML catalogue, or a `.rq` file of BGP queries, from a path or a URL.
 
+    >>> len(kgfed.read_catalog("catalog/common.toml"))
+    118
+
     :raises InputError: if the file is malformed, too new, or holds more than BGPs.
     """
     return Catalog.of(read_entries(location))
@@ -181,7 +184,10 @@ def read_entries(location: Location) -> list[Entry]:
 
 
 def write_catalog(catalog: Catalog, path: str | os.PathLike[str]) -> None:
-    """Write a catalogue atomically."""
+    """Write a catalogue atomically.
+
+    >>> kgfed.write_catalog(kgfed.analyse(kgfed.open_graph("examples/library.ttl")).catalog, tmp / "a.toml")
+    """
     if os.fspath(path).lower().endswith(QUERY_SUFFIXES):
         raise InputError(f"a catalogue is TOML, so {path} could not be read back; use .toml")
     blocks = [tomli_w.dumps({"format_version": FORMAT_VERSION})]
@@ -317,13 +323,21 @@ def list_catalog(
 
 
 def merge_catalogs(*catalogs: Catalog | Location) -> CatalogUnion:
-    """Unite catalogues by id. Their order does not matter, nor does giving one twice."""
+    """Unite catalogues by id. Their order does not matter, nor does giving one twice.
+
+    >>> len(kgfed.merge_catalogs("catalog/common.toml", "catalog/common.toml").catalog)
+    118
+    """
     entries = [entry for catalog in catalogs for entry in as_catalog(catalog)]
     return CatalogUnion(run=Run(), catalog=Catalog.of(entries), read=len(entries))
 
 
 def diff_catalogs(old: Catalog | Location, new: Catalog | Location) -> CatalogDiff:
-    """What the second catalogue adds, lacks and says differently."""
+    """What the second catalogue adds, lacks and says differently.
+
+    >>> kgfed.diff_catalogs("catalog/common.toml", "catalog/common.toml").added
+    ()
+    """
     before, after = ({e.pattern.id: e for e in as_catalog(c).in_order()} for c in (old, new))
     pairs = [(entry, after[key]) for key, entry in before.items() if key in after]
     changed = tuple(pair for pair in pairs if differences(*pair))

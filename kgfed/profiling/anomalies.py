@@ -14,7 +14,7 @@ from kgfed.ontology.axioms import RdfLists
 from kgfed.ontology.hierarchy import Edge, Hierarchy
 from kgfed.profiling.aggregate.census import LANG_STRING, STRING, Census
 from kgfed.profiling.aggregate.examples import Candidates, Named, Worst
-from kgfed.profiling.arrays import Column, Lists, column, find, pairs, runs, tally, totals
+from kgfed.profiling.arrays import Column, Lists, column, find, group_rows, pairs, runs, totals
 from kgfed.profiling.minimal_types import LITERAL, Types
 from kgfed.profiling.patterns import Pattern, Patterns, Slice
 from kgfed.rdf import vocabulary as v
@@ -226,7 +226,7 @@ class Inspector:
         mixed = self._wanted & (literals > 0) & (resources > 0)
         p = stars.property[stars.arm_star]
         rare = mixed[p] & (self._types.literal[stars.arm_sort] == (literals <= resources)[p])
-        star, degree = tally(stars.arm_star[rare], weights=stars.arm_size[rare])
+        star, degree = group_rows(stars.arm_star[rare], weights=stars.arm_size[rare])
         worst = self._worst(stars.property[star], star, degree, False)
         rows = np.flatnonzero(mixed)
         names = map(self._census.properties.__getitem__, rows.tolist())
@@ -241,14 +241,14 @@ class Inspector:
         star, sort, degree = self._ends(kind, np.diff(of_property.starts) > 0)
         rows, rule = of_property.expand(stars.property[star])
         star, sort, degree = star[rows], sort[rows], degree[rows]
-        cases = tally(rule, sort, weights=degree * stars.nodes[star])
+        cases = group_rows(rule, sort, weights=degree * stars.nodes[star])
         unfit = self._unfit(declarations, [e for _, e in rules], *cases[:2])
         broken, sorts, triples = (values[unfit] for values in cases)
         hit = find(pairs(broken, sorts), pairs(rule, sort)) >= 0
-        rule, star, degree = tally(rule[hit], star[hit], weights=degree[hit])
+        rule, star, degree = group_rows(rule[hit], star[hit], weights=degree[hit])
         worst = self._worst(rule, star, degree, inverse)
         types = self._commonest(broken, sorts, triples, kind)
-        numbers, sizes = tally(broken, weights=triples)
+        numbers, sizes = group_rows(broken, weights=triples)
         for n, size, named in zip(numbers.tolist(), sizes.tolist(), worst.of(numbers), strict=True):
             yield Stray(kind, names[rules[n][0]], rules[n][1], size, types[n], named)
 
@@ -270,7 +270,7 @@ class Inspector:
         places = {e: place for place, e in enumerate(distinct)}
         asked = column(map(places.__getitem__, expected))[rule]
         rows, cls = types.own.expand(sort)
-        *cells, _ = tally(asked[rows], cls)
+        *cells, _ = group_rows(asked[rows], cls)
         fits = column(
             declarations.fit(types.names[t], t >= len(types.classes), distinct[e])
             for e, t in zip(*(values.tolist() for values in cells), strict=True)
@@ -283,7 +283,7 @@ class Inspector:
         self, rule: Column, sort: Column, triples: Column, kind: End
     ) -> dict[int, TypeCounts]:
         rows, cls = (self._types.own if kind == "datatype" else self._types.minimal).expand(sort)
-        table = tally(rule[rows], cls, weights=triples[rows])
+        table = group_rows(rule[rows], cls, weights=triples[rows])
         types: dict[int, Counter[Term]] = defaultdict(Counter)
         for number, place, size in zip(*(values.tolist() for values in table), strict=True):
             types[number][self._types.names[place]] = size

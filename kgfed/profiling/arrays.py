@@ -62,7 +62,7 @@ def owners(starts: Column, size: int) -> Column:
     return np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(starts, append=size))
 
 
-def tally(*columns: Column, weights: Column | None = None) -> tuple[Column, ...]:
+def group_rows(*columns: Column, weights: Column | None = None) -> tuple[Column, ...]:
     """The distinct rows, sorted, with a last column for the sum of their weights."""
     carried = columns if weights is None else (*columns, weights)
     bits = [int(values.max(initial=0)).bit_length() for values in carried]
@@ -129,7 +129,7 @@ class Lists(NamedTuple):
     @classmethod
     def grouping(cls, keys: Column, size: int) -> "Lists":
         """For each number below `size`, the rows in which it is the key."""
-        return cls.from_pairs(keys, tally(keys, np.arange(len(keys)))[1], size)
+        return cls.from_pairs(keys, group_rows(keys, np.arange(len(keys)))[1], size)
 
     @classmethod
     def from_pairs(cls, keys: Column, items: Column, size: int) -> "Lists":
@@ -160,7 +160,7 @@ class Lists(NamedTuple):
             keys = np.arange(start, min(start + _CHUNK, self.size))
             rows, middle = self.expand(keys)
             joined, ends = other.expand(middle)
-            rows, ends, _ = tally(rows[joined], ends)
+            rows, ends, _ = group_rows(rows[joined], ends)
             lengths.append(np.bincount(rows, minlength=len(keys)))
             items.append(narrowed(ends))
         return Lists(np.cumsum(np.concatenate(lengths)), np.concatenate(items))

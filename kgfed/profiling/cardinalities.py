@@ -14,7 +14,7 @@ from kgfed.profiling.aggregate.census import Census, Examples, Request
 from kgfed.profiling.aggregate.cliques import Merging
 from kgfed.profiling.aggregate.engine import take_census
 from kgfed.profiling.aggregate.examples import Candidates, Named, Worst
-from kgfed.profiling.arrays import Column, Lists, Records, find, pairs, tally, totals
+from kgfed.profiling.arrays import Column, Lists, Records, find, group_rows, pairs, totals
 from kgfed.profiling.histograms import Classes, Rule, degrees
 from kgfed.rdf.terms import Term, is_iri
 from kgfed.sources import Notes, Result, Source
@@ -88,6 +88,9 @@ def cardinalities(
     examples: int = 10,
 ) -> Cardinalities:
     """Find how many distinct values the entities of each class have for each property.
+
+    >>> kgfed.cardinalities(kgfed.open_graph("examples/library.ttl"), "lib:Person").bounds[0].max
+    1
 
     :param classes: the classes to describe, as IRIs or prefixed names; all by default.
     :param unqualified: describe all subjects together, whatever their class.
@@ -255,7 +258,7 @@ class _Table:
         sorts, cls = classes.expand(np.arange(len(census.sorts)))
         rows, places = Lists.grouping(cls, len(self._names)).expand(self._cls[bounds])
         bound, sort = bounds[rows], sorts[places]
-        *cells, holders = tally(stars.sort, stars.property, weights=stars.nodes)
+        *cells, holders = group_rows(stars.sort, stars.property, weights=stars.nodes)
         cell = find(pairs(*cells), pairs(sort, self._property[bound]))
         nodes = census.sizes[sort] - np.append(holders, 0)[cell]
         return bound[nodes > 0], sort[nodes > 0], nodes[nodes > 0]

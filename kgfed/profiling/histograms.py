@@ -10,7 +10,17 @@ import numpy as np
 
 from kgfed.errors import InputError
 from kgfed.profiling.aggregate.census import Census, Stars
-from kgfed.profiling.arrays import Column, Lists, narrowed, order, owners, runs, sums, tally, totals
+from kgfed.profiling.arrays import (
+    Column,
+    Lists,
+    group_rows,
+    narrowed,
+    order,
+    owners,
+    runs,
+    sums,
+    totals,
+)
 from kgfed.rdf.terms import Term
 
 #: The methods, each with its usual factor.
@@ -151,7 +161,7 @@ def degrees(stars: Stars, classes: Lists) -> Spread:
 def qualify(stars: Stars, classes: Lists) -> tuple[Column, ...]:
     """Rows of a star, a class, and how many of the star's values are in that class."""
     arms, far = classes.expand(stars.arm_sort)
-    return tally(stars.arm_star[arms], far, weights=stars.arm_size[arms])
+    return group_rows(stars.arm_star[arms], far, weights=stars.arm_size[arms])
 
 
 def qualified_degrees(stars: Stars, classes: Lists, qualified: tuple[Column, ...]) -> Spread:
@@ -162,10 +172,10 @@ def qualified_degrees(stars: Stars, classes: Lists, qualified: tuple[Column, ...
 
 
 def _spread(classes: Lists, sort: Column, *columns: Column, nodes: Column) -> Spread:
-    sort, *rest, nodes = tally(sort, *columns, weights=nodes)
+    sort, *rest, nodes = group_rows(sort, *columns, weights=nodes)
     rows, cls = classes.expand(sort)
     *rest, nodes = (narrowed(values)[rows] for values in (*rest, nodes))
     del rows
-    *keys, degree, nodes = tally(cls, *rest, weights=nodes)
+    *keys, degree, nodes = group_rows(cls, *rest, weights=nodes)
     starts = runs(*keys)
     return Spread(tuple(key[starts] for key in keys), Histograms(starts, degree, nodes))

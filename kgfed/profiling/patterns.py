@@ -13,11 +13,11 @@ from kgfed.profiling.arrays import (
     Lists,
     Records,
     find,
+    group_rows,
     narrowed,
     pack,
     pairs,
     runs,
-    tally,
     totals,
 )
 from kgfed.profiling.histograms import Histograms, qualify
@@ -207,7 +207,7 @@ def _end(
     columns = stars.property[star], *((other, own) if inverse else (own, other))
     several = np.flatnonzero(degree > 1)
     many = *(values[several] for values in columns), star[several] + offset, degree[several]
-    *keys, degree, nodes = tally(*columns, degree, weights=stars.nodes[star])
+    *keys, degree, nodes = group_rows(*columns, degree, weights=stars.nodes[star])
     starts = runs(*keys)
     return [key[starts] for key in keys], Histograms(starts, degree, nodes), many
 

@@ -73,6 +73,9 @@ def profile(
 ) -> Profile:
     """Sum a graph up as patterns over minimal types, and warn of what stands out in them.
 
+    >>> len(kgfed.profile(kgfed.open_graph("examples/library.ttl")).patterns)
+    9
+
     :param ratio: warn of a node with more than this many times the average of links.
     :param examples: how many entities to name in a warning.
     :param min_frequency: leave rarer patterns out of the list. Nothing else changes.

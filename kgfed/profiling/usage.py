@@ -8,9 +8,9 @@ import numpy as np
 
 from kgfed.ontology import Ontology
 from kgfed.ontology.hierarchy import Hierarchy
-from kgfed.profiling.aggregate.census import Census, Request, Sort
+from kgfed.profiling.aggregate.census import Census, Request, TypeSet
 from kgfed.profiling.aggregate.engine import take_census
-from kgfed.profiling.arrays import Column, Lists, pairs, tally, totals
+from kgfed.profiling.arrays import Column, Lists, group_rows, pairs, totals
 from kgfed.profiling.histograms import Classes, Rule, Spread, degrees, qualified_degrees, qualify
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, is_iri
@@ -37,7 +37,7 @@ class Usage(NamedTuple):
     inverse: bool
     counts: Counts
     #: The pairs of an instance and a value, for each sort of value.
-    sorts: Mapping[Sort, int]
+    sorts: Mapping[TypeSet, int]
     #: The counts of the values in each class or datatype. Empty for an inverse.
     qualified: Mapping[Term, Counts]
 
@@ -165,13 +165,13 @@ class _Reader(NamedTuple):
 
     def _sorts(
         self, classes: Lists, inverse: bool, kept: Column
-    ) -> dict[tuple[int, ...], list[tuple[Sort, int]]]:
+    ) -> dict[tuple[int, ...], list[tuple[TypeSet, int]]]:
         sort, p, far, triples = self.census.stars[inverse].links()
         rows, cls = classes.expand(sort)
         wanted = np.isin(pairs(cls, p[rows]), kept)
         rows, cls = rows[wanted], cls[wanted]
-        table = tally(cls, p[rows], far[rows], weights=triples[rows])
-        found: dict[tuple[int, ...], list[tuple[Sort, int]]] = defaultdict(list)
+        table = group_rows(cls, p[rows], far[rows], weights=triples[rows])
+        found: dict[tuple[int, ...], list[tuple[TypeSet, int]]] = defaultdict(list)
         for *key, value, size in zip(*(values.tolist() for values in table), strict=True):
             found[tuple(key)].append((self.census.sorts[value], size))
         return found

@@ -33,7 +33,7 @@ def weights_of(protect: str | Iterable[str], weights: Mapping[str, float]) -> di
     return {**weights, **{part: math.inf for part in named if part != "none"}}
 
 
-class Prices:
+class Costs:
     """The triples that must go together to delete one, and what that costs."""
 
     def __init__(self, graph: Source, weights: Mapping[str, float]) -> None:

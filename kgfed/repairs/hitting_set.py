@@ -7,7 +7,7 @@ lost an item. A *demand* is met when one of its sides is cleared.
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from kgfed.solving import TOLERANCE, Deadline, Program, Solver, gap, tighten
+from kgfed.milp import TOLERANCE, Deadline, Program, Solver, gap, tighten
 
 Option = tuple[int, ...]
 Side = tuple[Option, ...]

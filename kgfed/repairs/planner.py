@@ -6,16 +6,22 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
-from kgfed.contradictions.findings import LABELS, Inquiry
+from kgfed.contradictions.findings import LABELS, Findings
 from kgfed.contradictions.search import chosen_kinds, search
+from kgfed.milp import DEFAULT_SOLVER, TIME_LIMIT, Solver, gap
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple
-from kgfed.repairs.costs import Prices, weights_of
+from kgfed.repairs.costs import Costs, weights_of
 from kgfed.repairs.hitting_set import minimise
-from kgfed.repairs.requirements import Clash, Demands, by_shrinking, clashes_of, without
+from kgfed.repairs.requirements import (
+    Justifications,
+    Requirements,
+    justifications_of,
+    justify,
+    without,
+)
 from kgfed.repairs.results import Deletion, Relief, Repair
-from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver, gap
 from kgfed.sources import Notes, Source
 from kgfed.sources.names import expand
 from kgfed.sources.removal import locate
@@ -24,7 +30,7 @@ from kgfed.sources.removal import locate
 TOP = 10
 
 
-def rank_axioms(inquiry: Inquiry, clashes: Iterable[Clash]) -> tuple[Relief, ...]:
+def rank_axioms(findings: Findings, clashes: Iterable[Justifications]) -> tuple[Relief, ...]:
     """An axiom clears an entity if it is in all of the entity's justifications.
 
     That picks the candidates. Justifications may be missing, so each is counted by analysing again.
@@ -38,9 +44,9 @@ def rank_axioms(inquiry: Inquiry, clashes: Iterable[Clash]) -> tuple[Relief, ...
         for entity in clash.entities:
             shared[entity] = shared.get(entity, axioms) & axioms
     counts = Counter(t for held in shared.values() for t in held if t[1] not in (v.FIRST, v.REST))
-    entities = inquiry.tally.entities
+    entities = findings.counter.entities
     found = [
-        Relief(axiom, len(entities - without(inquiry, [axiom], path_limit=1).tally.entities))
+        Relief(axiom, len(entities - without(findings, [axiom], path_limit=1).counter.entities))
         for axiom in sorted(counts, key=lambda axiom: (-counts[axiom], axiom))[:TOP]
     ]
     return tuple(sorted((r for r in found if r.entities), key=lambda r: -r.entities))
@@ -55,8 +61,8 @@ class _Plan(NamedTuple):
     cost: float
     bound: float
     #: What an analysis finds after the deletions.
-    after: Inquiry
-    stuck: list[Clash]
+    after: Findings
+    stuck: list[Justifications]
 
 
 def repair(
@@ -70,6 +76,9 @@ def repair(
 ) -> Repair:
     """Find the cheapest triples to delete so that no contradiction is left. Nothing is changed.
 
+    >>> len(kgfed.repair(kgfed.open_graph("examples/library.ttl")).deletions)
+    3
+
     :param only: the kinds of contradiction to end; all of them by default.
     :param protect: parts from which nothing is deleted: `schema`, `data`, a source, a named graph
         or a property. The schema is protected unless this has `data` or `none`, or it is weighted.
@@ -80,22 +89,22 @@ def repair(
     parts = {expand(part, graph): n for part, n in weights_of(protect, weights or {}).items()}
     engine = Solver(solver, time_limit)
     with Notes() as notes:
-        prices = Prices(graph, parts)
-        inquiry = search(graph, kinds, PATH_LIMIT, notes)
-        clashes = list(clashes_of(inquiry))
-        plan = _plan(inquiry, clashes, prices, engine)
+        prices = Costs(graph, parts)
+        findings = search(graph, kinds, PATH_LIMIT, notes)
+        clashes = list(justifications_of(findings))
+        plan = _plan(findings, clashes, prices, engine)
         progress.info("ranking axioms")
-        axioms = rank_axioms(inquiry, clashes)
+        axioms = rank_axioms(findings, clashes)
         triples = [deletion.triple for deletion in plan.deletions]
         removal = locate(graph, triples)
         shown = dict.fromkeys(term for t in (*(r.axiom for r in axioms), *triples) for term in t)
         notes.missing += _unended(plan.after, plan.stuck)
-        notes.warnings += [*_warnings(inquiry, plan), *removal.warnings]
+        notes.warnings += [*_warnings(findings, plan), *removal.warnings]
         return Repair(
             labels=graph.labels(list(shown)[:LABELS]),
             run=notes.finish(graph.describe()),
-            entities=tuple(sorted(inquiry.tally.entities)),
-            remaining=tuple(sorted(plan.after.tally.entities)),
+            entities=tuple(sorted(findings.counter.entities)),
+            remaining=tuple(sorted(plan.after.counter.entities)),
             deletions=tuple(plan.deletions),
             status="feasible" if gap(plan.cost, plan.bound) else "optimal",
             cost=round(plan.cost, 6),
@@ -107,29 +116,31 @@ def repair(
         )
 
 
-def _plan(inquiry: Inquiry, clashes: Sequence[Clash], prices: Prices, solver: Solver) -> _Plan:
+def _plan(
+    findings: Findings, clashes: Sequence[Justifications], prices: Costs, solver: Solver
+) -> _Plan:
     """Each round's bound holds for the whole problem, since it has only some of its demands."""
     deadline = solver.start()
     known, bound = list(clashes), 0.0
     while True:
         progress.info("choosing deletions")
-        demands = Demands(known, prices)
+        demands = Requirements(known, prices)
         covers = demands.covers()
         bound = max(bound, minimise(covers, solver, deadline))
         deletions = [deletion for cover in covers for deletion in demands.deletions(cover)]
-        after = without(inquiry, (d.triple for d in deletions)) if deletions else inquiry
-        left = list(clashes_of(after))
+        after = without(findings, (d.triple for d in deletions)) if deletions else findings
+        left = list(justifications_of(after))
         if not left:
-            unlisted = sorted(after.tally.entities)[:_SHRUNK]
-            left = [by_shrinking(after, entity) for entity in unlisted if deadline.left]
-        if not (rest := Demands(left, prices)):
+            unlisted = sorted(after.counter.entities)[:_SHRUNK]
+            left = [justify(after, entity) for entity in unlisted if deadline.left]
+        if not (rest := Requirements(left, prices)):
             deletions.sort(key=lambda deletion: deletion.triple)
             return _Plan(deletions, sum(cover.cost for cover in covers), bound, after, rest.stuck)
         known += left
 
 
-def _unended(after: Inquiry, stuck: Sequence[Clash]) -> Iterator[str]:
-    entities = after.tally.entities
+def _unended(after: Findings, stuck: Sequence[Justifications]) -> Iterator[str]:
+    entities = after.counter.entities
     if stuck:
         where = (
             f"at {len(entities):,} of the entities, such as {min(entities)}"
@@ -144,7 +155,7 @@ def _unended(after: Inquiry, stuck: Sequence[Clash]) -> Iterator[str]:
         yield f"{len(entities):,} of the entities still clash; raise --time-limit"
 
 
-def _warnings(inquiry: Inquiry, plan: _Plan) -> Iterator[str]:
+def _warnings(findings: Findings, plan: _Plan) -> Iterator[str]:
     if share := gap(plan.cost, plan.bound):
         yield f"the repair is not proven to be the smallest (gap {share:.1%})"
     if classes := plan.after.unsatisfiable:
@@ -152,5 +163,5 @@ def _warnings(inquiry: Inquiry, plan: _Plan) -> Iterator[str]:
             f"classes that can have no instance remain: {len(classes):,}, such as {min(classes)}; "
             "`kgfed analyse` explains them"
         )
-    if not (inquiry.testable or inquiry.tally.entities):
+    if not (findings.testable or findings.counter.entities):
         yield "the graph has no axiom that could be violated; give the ontology with --schema"

@@ -1,4 +1,10 @@
-"""From justifications to a hitting-set problem, and from its solution to deletions."""
+"""From justifications to a hitting-set problem, and from its solution to deletions.
+
+A repair must delete a triple from every justification, and those come as products. If tom is a Cat
+by 3 triples and a Town by 2, and 4 sets of axioms make those clash, there are 24. All are hit once
+one factor is wiped out: all 3 Cat triples, or both Town triples, or a triple of each set of axioms.
+So each factor becomes a *side* of `hitting_set`, and each product a *demand* to clear one of them.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,7 +12,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
-from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.quickxplain import shrink
 from kgfed.contradictions.results import Example
 from kgfed.contradictions.search import search
@@ -15,14 +21,14 @@ from kgfed.patterns import Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.rdf.terms import Term, Triple, is_blank
 from kgfed.rdf.vocabulary import TYPE
-from kgfed.repairs.costs import Prices, both_ways
+from kgfed.repairs.costs import Costs, both_ways
 from kgfed.repairs.hitting_set import Cover, Demand, Option, Side, independent
 from kgfed.repairs.results import Deletion
 from kgfed.sources import Notes, TableSource
 
 
-class Clash(NamedTuple):
-    """One assertion from each choice is contradictory together with any one of the proofs."""
+class Justifications(NamedTuple):
+    """A product: one assertion from each choice and any one of the proofs are a justification."""
 
     violation: Violation
     entities: tuple[Term, ...]
@@ -30,34 +36,36 @@ class Clash(NamedTuple):
     proofs: Sequence[tuple[Triple, ...]]
 
 
-def clashes_of(inquiry: Inquiry) -> Iterator[Clash]:
-    for violation, cases, proofs in inquiry.tally.justifications():
+def justifications_of(findings: Findings) -> Iterator[Justifications]:
+    for violation, cases, proofs in findings.counter.justifications():
         for block in cases.blocks:
             if block.size:
-                yield Clash(violation, block.entities, block.choices, proofs)
+                yield Justifications(violation, block.entities, block.choices, proofs)
 
 
-def without(inquiry: Inquiry, removed: Iterable[Triple], path_limit: int = PATH_LIMIT) -> Inquiry:
+def without(
+    findings: Findings, removed: Iterable[Triple], path_limit: int = PATH_LIMIT
+) -> Findings:
     """Analyse again, in memory, what is left of the evidence."""
     gone = {way for triple in removed for way in both_ways(triple)}
-    return _analyse(sorted(inquiry.tally.evidence - gone), inquiry.kinds, path_limit)
+    return _analyse(sorted(findings.counter.evidence - gone), findings.kinds, path_limit)
 
 
-def by_shrinking(inquiry: Inquiry, entity: Term) -> Clash:
+def justify(findings: Findings, entity: Term) -> Justifications:
     """A minimal set of triples under which an entity clashes, for one that has none listed."""
 
     def clashes(triples: list[Triple]) -> bool:
-        return entity in _analyse(triples, inquiry.kinds, 1).tally.entities
+        return entity in _analyse(triples, findings.kinds, 1).counter.entities
 
-    triples = shrink(sorted(inquiry.tally.evidence, key=lambda t: (entity not in t, t)), clashes)
+    triples = shrink(sorted(findings.counter.evidence, key=lambda t: (entity not in t, t)), clashes)
     individual = (sorts[0] is Sort.INDIVIDUAL for sorts in position_sorts(triples))
     assertions = list(compress(triples, individual))
     violation = Violation("other", Phrase("{0} must not be contradictory", (entity,)), ())
     axioms = tuple(triple for triple in triples if triple not in assertions)
-    return Clash(violation, (entity,), tuple([triple] for triple in assertions), [axioms])
+    return Justifications(violation, (entity,), tuple([triple] for triple in assertions), [axioms])
 
 
-def _analyse(triples: list[Triple], kinds: tuple[str, ...], path_limit: int) -> Inquiry:
+def _analyse(triples: list[Triple], kinds: tuple[str, ...], path_limit: int) -> Findings:
     """Its gaps are dropped: the analysis of the whole graph has met and reported them."""
     with Notes() as notes:
         return search(TableSource.of(triples), kinds, path_limit, notes)
@@ -74,10 +82,10 @@ class _Factor(NamedTuple):
     options: dict[Option, Triples]
 
 
-class Demands:
-    """What some clashes ask of a repair. Each item is a triple, with its mirror image."""
+class Requirements:
+    """The hitting-set problem of some justifications. An item is a triple and its mirror image."""
 
-    def __init__(self, clashes: Sequence[Clash], prices: Prices) -> None:
+    def __init__(self, clashes: Sequence[Justifications], prices: Costs) -> None:
         choices = {id(choice): choice for clash in clashes for choice in clash.choices}
         proofs = {id(clash.proofs): clash.proofs for clash in clashes}
         assertions = {triple for choice in choices.values() for triple in choice}
@@ -91,9 +99,9 @@ class Demands:
         self._sides: dict[Side, int] = {}
         self._factors = {key: self._factor(zip(choice)) for key, choice in choices.items()}
         self._factors |= {key: self._factor(held) for key, held in proofs.items()}
-        self._demands: dict[Demand, Clash] = {}
+        self._demands: dict[Demand, Justifications] = {}
         #: Contradictions among protected triples alone.
-        self.stuck: list[Clash] = []
+        self.stuck: list[Justifications] = []
         for clash in clashes:
             self._add(clash)
 
@@ -131,7 +139,7 @@ class Demands:
             self._sides.setdefault(side, len(self._sides)) if side else None, protected, options
         )
 
-    def _add(self, clash: Clash) -> None:
+    def _add(self, clash: Justifications) -> None:
         """A side with a protected option cannot be cleared.
 
         If all have one, some contradictions stay, and each other option makes one with those.
@@ -146,7 +154,7 @@ class Demands:
                     self._demands.setdefault((factor.side,), clash)
 
 
-def _keys(clash: Clash) -> list[int]:
+def _keys(clash: Justifications) -> list[int]:
     """Many clashes hold the very same list, which is worked on once."""
     return [*map(id, clash.choices), id(clash.proofs)]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from kgfed import solving
+from kgfed import milp
 from kgfed.contradictions.results import Example
 from kgfed.ontology.axioms import Violation
 from kgfed.rdf.terms import Term, Triple
@@ -36,7 +36,7 @@ class Repair(Result):
     entities: tuple[Term, ...]
     remaining: tuple[Term, ...]
     deletions: tuple[Deletion, ...]
-    status: solving.Status
+    status: milp.Status
     #: The weight of the deletions, and a proven bound under that of any repair.
     cost: float
     bound: float
@@ -49,4 +49,4 @@ class Repair(Result):
     @property
     def gap(self) -> float:
         """How far above the optimum the cost may be, as a share of it."""
-        return solving.gap(self.cost, self.bound)
+        return milp.gap(self.cost, self.bound)

@@ -28,7 +28,7 @@ class Finding:
     amount: int = 1
     unit: str = "occurrence"
     #: Whether it only counts, in another way, what other findings name.
-    tally: bool = False
+    is_total: bool = False
 
 
 def has_findings(data: Data) -> bool:
@@ -60,7 +60,7 @@ def _analysis(data: Data) -> Iterator[Finding]:
     for found in data["unsatisfiable"]:
         key = _key("unsatisfiable", found["class"])
         yield Finding(key, "every class can have an instance", n3(found["class"]), "warning")
-    yield from (replace(finding, tally=True) for finding in _counts(data))
+    yield from (replace(finding, is_total=True) for finding in _counts(data))
 
 
 def _counts(data: Data) -> Iterator[Finding]:
@@ -206,8 +206,8 @@ def _beyond(
 
 
 def _named(found: Sequence[Finding]) -> list[Finding]:
-    """Tallies count only where nothing else shows a violation: a known entity got worse."""
-    named = [finding for finding in found if not finding.tally]
+    """Totals count only where nothing else shows a violation: a known entity got worse."""
+    named = [finding for finding in found if not finding.is_total]
     return named if any(finding.severity == "violation" for finding in named) else list(found)
 
 

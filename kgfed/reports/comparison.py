@@ -49,7 +49,11 @@ class Comparison(Result):
 
 
 def compare(*results: str | os.PathLike[str]) -> Comparison:
-    """Set saved JSON results of `analyse`, `count` or `report` side by side, oldest first."""
+    """Set saved JSON results of `analyse`, `count` or `report` side by side, oldest first.
+
+    >>> len(kgfed.compare(*["tests/released/1/analysis.json"] * 2).patterns)
+    3
+    """
     if len(results) < 2:
         raise InputError("name at least two results to compare")
     columns = [_Column(path) for path in results]

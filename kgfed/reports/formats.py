@@ -40,6 +40,9 @@ def render(
 ) -> str:
     """Write a result as `text`, `json`, `html`, `markdown`, `junit` or `csv`.
 
+    >>> kgfed.render(kgfed.analyse(kgfed.open_graph("examples/library.ttl")), "text")[:35]
+    'Contradictions found: 3 individuals'
+
     :param baseline: an earlier JSON result; the report then says what is new since.
     :param fail_on: the severity, or the number of findings, from which JUnit cases fail.
     """

@@ -17,7 +17,7 @@ from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
 from kgfed.sampling.forest import connect, is_split
 from kgfed.sampling.pool import Pool
-from kgfed.sampling.results import Kept
+from kgfed.sampling.results import KeptPattern
 from kgfed.sources import TableSource
 
 #: How often a new choice is tried when each of the earlier ones implied an unwanted anti-pattern.
@@ -28,7 +28,7 @@ Justification = tuple[Triple, ...]
 
 def protect(
     pool: Pool, findings: Sequence[Finding], numbers: Mapping[str, int], *, exclusive: bool
-) -> tuple[Kept, ...]:
+) -> tuple[KeptPattern, ...]:
     """Choose among the examples of the anti-patterns, preferring those that share triples.
 
     Justifications can combine into others. If `exclusive`, those too must be of a wanted pattern.
@@ -52,7 +52,7 @@ def protect(
     )
 
 
-def protected_units(pool: Pool, kept: Iterable[Kept]) -> frozenset[int]:
+def protected_units(pool: Pool, kept: Iterable[KeptPattern]) -> frozenset[int]:
     return pool.units_of(t for one in kept for triples in one.justifications for t in triples)
 
 
@@ -72,7 +72,7 @@ class _Chooser:
         self.stuck: Finding | None = None
         self.implied: list[str] = []
 
-    def choose(self, findings: Sequence[Finding]) -> tuple[Kept, ...]:
+    def choose(self, findings: Sequence[Finding]) -> tuple[KeptPattern, ...]:
         kept = []
         for finding in findings:
             candidates = sorted((example.triples for example in finding.examples), key=self._rank)
@@ -81,7 +81,7 @@ class _Chooser:
             if len(chosen) < number:
                 self.stuck = finding
                 break
-            kept.append(Kept(finding.pattern, tuple(sorted(chosen))))
+            kept.append(KeptPattern(finding.pattern, tuple(sorted(chosen))))
         return tuple(sorted(kept, key=lambda one: one.pattern.id))
 
     def implies_others(self, more: Iterable[int]) -> bool:

@@ -15,7 +15,7 @@ from kgfed.patterns import read_catalog
 Keep = str | Iterable[str] | Mapping[str, int]
 
 
-class Wish(NamedTuple):
+class Choice(NamedTuple):
     """At least `number` justifications of each anti-pattern with this id, family or kind."""
 
     name: str
@@ -49,11 +49,11 @@ def triples_for(size: int | Fraction, total: int | None) -> int:
     return max(floor(size * total + Fraction(1, 2)), 1)
 
 
-def read_wishes(keep: Keep) -> list[Wish]:
+def read_choices(keep: Keep) -> list[Choice]:
     """Read entries of the form `NAME`, `NAME=N`, `FILE` or `FILE=N`."""
     if isinstance(keep, Mapping):
         keep = [f"{name}={number}" for name, number in keep.items()]
-    wishes: list[Wish] = []
+    wishes: list[Choice] = []
     for entry in [keep] if isinstance(keep, str) else keep:
         wish = _wish(entry, 1)
         is_path = any(mark in wish.name for mark in "./\\")
@@ -62,14 +62,14 @@ def read_wishes(keep: Keep) -> list[Wish]:
 
 
 def grant(
-    wishes: Sequence[Wish], findings: Sequence[Finding], warnings: list[str]
+    wishes: Sequence[Choice], findings: Sequence[Finding], warnings: list[str]
 ) -> dict[str, int]:
     """How many justifications to keep, by id. Of two wishes for one, the later holds."""
     named: dict[str, list[Finding]] = {"all": list(findings)}
     for finding in findings:
         for name in {finding.pattern.id, finding.pattern.family, finding.pattern.kind}:
             named.setdefault(name, []).append(finding)
-    chosen: dict[str, Wish] = {}
+    chosen: dict[str, Choice] = {}
     for wish in wishes:
         if wish.name not in named and not wish.optional:
             raise InputError(_unknown(wish.name, findings))
@@ -92,18 +92,18 @@ def grant(
     return {i: min(wish.number, support[i]) for i, wish in sorted(chosen.items()) if wish.number}
 
 
-def _wish(entry: str, default: int) -> Wish:
+def _wish(entry: str, default: int) -> Choice:
     name, mark, number = (part.strip() for part in entry.rpartition("="))
     if not mark and number:
-        return Wish(number, default)
+        return Choice(number, default)
     if not name or not re.fullmatch(r"[0-9]{1,12}", number):
         raise InputError(f"cannot read {entry!r} as what to keep: write NAME, or NAME=NUMBER")
-    return Wish(name, int(number))
+    return Choice(name, int(number))
 
 
-def _from_file(path: Path, number: int) -> Iterator[Wish]:
+def _from_file(path: Path, number: int) -> Iterator[Choice]:
     if path.suffix.lower() in (".toml", ".rq"):
-        yield from (Wish(entry.pattern.id, number, True) for entry in read_catalog(path))
+        yield from (Choice(entry.pattern.id, number, True) for entry in read_catalog(path))
         return
     try:
         raw = path.read_bytes()

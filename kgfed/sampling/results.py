@@ -30,7 +30,7 @@ class SizeError(InputError):
 
 
 @dataclass(frozen=True)
-class Kept:
+class KeptPattern:
     """An anti-pattern, with the justifications that were protected for it."""
 
     pattern: AntiPattern
@@ -38,7 +38,7 @@ class Kept:
 
 
 @dataclass(frozen=True)
-class Portrait:
+class Description:
     """A graph's statistics and contradictions."""
 
     statistics: Statistics
@@ -66,11 +66,11 @@ class Sample(Result):
     size: str
     seed: int
     exclusive: bool
-    kept: tuple[Kept, ...] = field(repr=False)
+    kept: tuple[KeptPattern, ...] = field(repr=False)
     #: How many triples were deleted from, if that was not the whole source.
     neighbourhood: int | None
-    original: Portrait = field(repr=False)
-    sample: Portrait = field(repr=False)
+    original: Description = field(repr=False)
+    sample: Description = field(repr=False)
 
     @property
     def distances(self) -> dict[str, float | None]:

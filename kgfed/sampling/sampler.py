@@ -15,8 +15,8 @@ from kgfed.sampling.deletion import delete
 from kgfed.sampling.neighbourhood import grow, with_structures
 from kgfed.sampling.pool import Pool
 from kgfed.sampling.protection import analyse_units, protect, protected_units
-from kgfed.sampling.request import Keep, Wish, grant, read_size, read_wishes, triples_for
-from kgfed.sampling.results import Kept, Portrait, Sample, SizeError
+from kgfed.sampling.request import Choice, Keep, grant, read_choices, read_size, triples_for
+from kgfed.sampling.results import Description, KeptPattern, Sample, SizeError
 from kgfed.sources import Encoded, Notes, Source, SourceInfo, TableSource
 
 READ_LIMIT = 1_000_000
@@ -30,7 +30,7 @@ _SPARE, _SPARE_EXCLUSIVE = 10, 100
 class _Request:
     size: int | Fraction
     seed: int
-    wishes: Sequence[Wish]
+    wishes: Sequence[Choice]
     exclusive: bool
     read_limit: int
 
@@ -44,10 +44,10 @@ class _Request:
 class _Plan:
     """What to delete from, down to how many triples, and what must stay."""
 
-    original: Portrait
+    original: Description
     pool: Pool
     size: int
-    kept: tuple[Kept, ...]
+    kept: tuple[KeptPattern, ...]
 
 
 def sample(
@@ -61,6 +61,9 @@ def sample(
 ) -> Sample:
     """Draw a subgraph of an exact size, in which no piece of the graph is split.
 
+    >>> len(kgfed.sample(kgfed.open_graph("examples/library.ttl"), 30).triples)
+    30
+
     :param size: a number of triples, or a share such as `"20%"`.
     :param keep: the least number of justifications for each anti-pattern, by id, family, kind,
         `"all"` or file: `{"kite": 5}` or `["kite=5"]`. By default one of each, unless `exclusive`.
@@ -69,7 +72,7 @@ def sample(
     :raises SizeError: if the size is out of reach; it names the constraint and the nearest size.
     :raises IncompleteError: if too little of the source could be read to make any sample.
     """
-    wishes = read_wishes(keep if keep is not None else [] if exclusive else "all")
+    wishes = read_choices(keep if keep is not None else [] if exclusive else "all")
     request = _Request(read_size(size), seed, wishes, exclusive, read_limit)
     with Notes() as notes, _blaming_gaps(notes):
         whole = all(part.download_size() <= read_limit for part in graph.parts)
@@ -80,7 +83,7 @@ def sample(
         progress.info("describing the sample")
         triples = tuple(sorted(plan.pool.triples(units)))
         drawn = TableSource.of(triples)
-        portrait = Portrait(stats(drawn), analyse(drawn, examples=0))
+        portrait = Description(stats(drawn), analyse(drawn, examples=0))
         _check(plan, portrait, analyse_units(plan.pool, protected) if exclusive else None, notes)
         return Sample(
             run=notes.finish(graph.describe()),
@@ -115,7 +118,7 @@ def _read_whole(graph: Source, request: _Request, notes: Notes) -> _Plan:
     analysis = analyse(table, examples=request.examples)
     numbers = grant(request.wishes, analysis.patterns, notes.warnings)
     kept = protect(pool, analysis.patterns, numbers, exclusive=request.exclusive)
-    return _Plan(Portrait(stats(table), analysis), pool, size, kept)
+    return _Plan(Description(stats(table), analysis), pool, size, kept)
 
 
 def _read_around(graph: Source, request: _Request, notes: Notes) -> _Plan:
@@ -138,7 +141,9 @@ def _read_around(graph: Source, request: _Request, notes: Notes) -> _Plan:
     if len(around) < size:
         reason = "a neighbourhood has no blank nodes; raise --read-limit"
         raise SizeError(size, "source", reason, len(around))
-    return _Plan(Portrait(statistics, analysis), Pool(Encoded.of(around), request.seed), size, kept)
+    return _Plan(
+        Description(statistics, analysis), Pool(Encoded.of(around), request.seed), size, kept
+    )
 
 
 def _size(request: _Request, total: int | None) -> int:
@@ -150,7 +155,7 @@ def _size(request: _Request, total: int | None) -> int:
     return size
 
 
-def _check(plan: _Plan, drawn: Portrait, only: Analysis | None, notes: Notes) -> None:
+def _check(plan: _Plan, drawn: Description, only: Analysis | None, notes: Notes) -> None:
     """Note what the analyses lack, and any promise that the sample's own does not bear out."""
     notes.missing += plan.original.analysis.run.missing
     notes.missing += [f"in the sample: {gap}" for gap in drawn.analysis.run.missing]

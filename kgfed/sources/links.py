@@ -17,16 +17,16 @@ from kgfed.sources.query import Query
 from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource, branches_of
 
 #: Properties, each in one direction, whose links count as one.
-Family = frozenset[Role]
+Properties = frozenset[Role]
 #: One family, of which a node has several values, or two, in which it has the same.
-Question = tuple[Family, ...]
+LinkQuestion = tuple[Properties, ...]
 
 
-def in_groups(source: Source, questions: Sequence[Question]) -> tuple[set[Term], set[Triple]]:
+def in_groups(source: Source, questions: Sequence[LinkQuestion]) -> tuple[set[Term], set[Triple]]:
     """At least the nodes that the questions ask for; for a literal, the triples that hold it."""
     nodes: set[Term] = set()
     triples: set[Triple] = set()
-    asked: dict[tuple[Source, int], list[Question]] = {}
+    asked: dict[tuple[Source, int], list[LinkQuestion]] = {}
     here = []
     for question in dict.fromkeys(filter(all, questions)):
         users = [part for part in source.parts if part.used(frozenset().union(*question))]
@@ -79,7 +79,7 @@ def with_loops(source: Source, properties: Collection[Term]) -> set[Term]:
     return found
 
 
-def _links(triples: Collection[Triple], family: Family) -> Iterator[tuple[Term, Term]]:
+def _links(triples: Collection[Triple], family: Properties) -> Iterator[tuple[Term, Term]]:
     forwards, backwards = ({p for k, p in family if k == kind} for kind in ("subject", "object"))
     if forwards:
         yield from ((s, o) for s, p, o in triples if p in forwards)
@@ -87,7 +87,7 @@ def _links(triples: Collection[Triple], family: Family) -> Iterator[tuple[Term, 
         yield from ((o, s) for s, p, o in triples if p in backwards)
 
 
-def _answer(source: Source, question: Question) -> tuple[set[Term], set[Triple]]:
+def _answer(source: Source, question: LinkQuestion) -> tuple[set[Term], set[Triple]]:
     roles = frozenset().union(*question)
     users = [part for part in source.parts if part.used(roles)]
     if len(users) == len(question) == 1 and isinstance(table := users[0], TableSource):
@@ -99,7 +99,7 @@ def _answer(source: Source, question: Question) -> tuple[set[Term], set[Triple]]
     return _by_value(source.match(predicates={role.term for role in roles}), question)
 
 
-def _by_value(triples: set[Triple], question: Question) -> tuple[set[Term], set[Triple]]:
+def _by_value(triples: set[Triple], question: LinkQuestion) -> tuple[set[Term], set[Triple]]:
     if len(question) == 1:
         counts = Counter(_key(near) for near, _ in set(_links(triples, question[0])))
         found = {near for near, count in counts.items() if count > 1}
@@ -115,8 +115,8 @@ def _key(term: Term) -> Hashable:
     return identity(term) if term[0] == '"' else term
 
 
-def _packs(questions: list[Question]) -> Iterator[list[Question]]:
-    pack: list[Question] = []
+def _packs(questions: list[LinkQuestion]) -> Iterator[list[LinkQuestion]]:
+    pack: list[LinkQuestion] = []
     for question in questions:
         if pack and len(branches_of([*pack, question])) > QUERY_BRANCHES:
             yield pack

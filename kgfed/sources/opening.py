@@ -44,6 +44,10 @@ def open_graph(
 
     An endpoint that cannot be reached makes every result incomplete, if another source remains.
 
+    >>> with kgfed.open_graph("examples/library.ttl") as graph:
+    ...     graph.describe()[0].triples
+    36
+
     :param sources: endpoint URLs or short names, configured SPARQLWrapper objects, RDF files,
         folders of them, Oxigraph store folders, or "-" for standard input.
     :param schema: sources that hold an ontology kept apart from the data.

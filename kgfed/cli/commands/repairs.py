@@ -9,7 +9,7 @@ from kgfed.cli.sources import Opener
 from kgfed.disk import write_text
 from kgfed.errors import InputError
 from kgfed.identity.settings import MIN_DEGREE, PENALTY, Settings, read_weights
-from kgfed.solving import DEFAULT_SOLVER, TIME_LIMIT, Solver
+from kgfed.milp import DEFAULT_SOLVER, TIME_LIMIT, Solver
 
 if TYPE_CHECKING:
     from kgfed.sources import Result

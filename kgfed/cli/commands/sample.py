@@ -45,10 +45,10 @@ def sample(
 ) -> "Result":
     """Write a smaller, connected graph that keeps chosen contradictions."""
     from kgfed.sampling.output import format_for
-    from kgfed.sampling.request import read_size, read_wishes
+    from kgfed.sampling.request import read_choices, read_size
 
     read_size(size)
-    read_wishes(keep or ())
+    read_choices(keep or ())
     format_for(output)
     manifest = manifest or output.with_name(f"{output.name}.manifest.json")
     check_writable(output, manifest)

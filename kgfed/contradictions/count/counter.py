@@ -11,7 +11,7 @@ from kgfed.contradictions.count import support as remote
 from kgfed.contradictions.count.extract import Extract
 from kgfed.contradictions.count.joins import Binding, Deadline, Relation, join
 from kgfed.contradictions.count.support import SupportRules
-from kgfed.contradictions.owl_rl.patterns import is_ruled, support_among
+from kgfed.contradictions.owl_rl.patterns import needs_rules, support_among
 from kgfed.contradictions.results import Counts, PatternCount
 from kgfed.errors import IncompleteError
 from kgfed.limits import stop_reason
@@ -29,7 +29,7 @@ from kgfed.sources.literals import ill_typed, outside
 JOIN_SECONDS = 120
 
 
-class RuledCounter:
+class RuleCounter:
     """Each solution is looked at, since literals and shared terms can change its shape."""
 
     def __init__(self, source: Source, seconds: float) -> None:
@@ -90,20 +90,23 @@ def count(
 ) -> Counts:
     """Count how often each anti-pattern of a catalogue occurs in a graph.
 
+    >>> kgfed.count(kgfed.open_graph("examples/library.ttl")).patterns[0].support
+    3
+
     :param catalog: a catalogue, its path or its URL; by default, the common shapes.
     :param time_limit: the seconds allowed for one join in the client.
     """
     catalog = as_catalog(catalog)
     with Notes() as notes:
         counts = []
-        axioms, ruled = AxiomLookup(graph), RuledCounter(graph, time_limit)
+        axioms, by_rules = AxiomLookup(graph), RuleCounter(graph, time_limit)
         for number, entry in enumerate(catalog, 1):
             if reason := stop_reason():
                 report_gap(f"not every pattern was counted: {reason}")
                 counts.append(PatternCount(entry, None, None))
                 continue
             progress.info("counting pattern %d of %d", number, len(catalog))
-            counts.append(_count(graph, entry, axioms, ruled, time_limit))
+            counts.append(_count(graph, entry, axioms, by_rules, time_limit))
         counts.sort(key=lambda c: (-(c.support or 0), -(c.matches or 0)))
         if not counts:
             notes.warnings.append("the catalogue is empty, so finding nothing says nothing")
@@ -117,14 +120,14 @@ def count(
 
 
 def _count(
-    graph: Source, entry: Entry, axioms: AxiomLookup, ruled: RuledCounter, time_limit: float
+    graph: Source, entry: Entry, axioms: AxiomLookup, by_rules: RuleCounter, time_limit: float
 ) -> PatternCount:
     pattern = entry.pattern
     matches = support = None
     try:
         extract = Extract(pattern, axioms)
-        if extract.possible and is_ruled(pattern):
-            return PatternCount(entry, *ruled.count(extract))
+        if extract.possible and needs_rules(pattern):
+            return PatternCount(entry, *by_rules.count(extract))
         if extract.possible and [graph.largest_server()] == list(graph.parts):
             extract.find_nodes(graph)
             if extract.possible and (figures := remote.fire(graph, extract)):

@@ -8,7 +8,7 @@ from typing import cast
 
 from kgfed.contradictions.count.extract import Extract
 from kgfed.contradictions.count.joins import Binding, Deadline, Relation, Values, join
-from kgfed.contradictions.disjointness.patterns import judge, shape_of
+from kgfed.contradictions.disjointness.patterns import check_clash, match_of
 from kgfed.errors import IncompleteError
 from kgfed.ontology.axioms import once_each
 from kgfed.patterns import AntiPattern, Sort
@@ -32,7 +32,7 @@ class SupportRules:
         self.individuals = [x for x in sorts if sorts[x] is Sort.INDIVIDUAL]
         #: Variables that differ from all others of their sort, and bind no vocabulary.
         self.named = {x: sort for x, sort in sorts.items() if sort is not Sort.INDIVIDUAL}
-        sites = judge(pattern.triples).sites
+        sites = check_clash(pattern.triples).sites
         #: Whether merged solutions can count at all.
         self.mergeable = bool(sites) and len(self.individuals) > 1
         subjects = {s for s, _, _ in pattern.triples}
@@ -52,8 +52,8 @@ class SupportRules:
             for (s, p, o), is_assertion in zip(triples, asserted, strict=True):
                 parts[is_assertion].append((bound.get(s, s), bound.get(p, p), bound.get(o, o)))
             axioms, assertions = parts
-            shape = shape_of(assertions, axioms)
-            if shape and shape.pattern == self.pattern:
+            match = match_of(assertions, axioms)
+            if match and match.pattern == self.pattern:
                 mirrors = [(o, p, s) for s, p, o in axioms if p in v.SYMMETRIC_PREDICATES]
                 found.add(tuple(once_each(assertions + axioms + mirrors)))
         return regular // self.pattern.symmetries + len(found)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kgfed.graphs import reachable
 from kgfed.ontology.axioms import Phrase, Violation
-from kgfed.ontology.roles import EVERYTHING, NOTHING, Schema, Step
+from kgfed.ontology.roles import EVERYTHING, NOTHING, RoleGraph, Step
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Role
@@ -23,7 +23,7 @@ class Proof(NamedTuple):
     plain: bool = False
 
 
-class Meeting(NamedTuple):
+class DisjointPair(NamedTuple):
     """Two classes that exclude each other, and the triples that say so."""
 
     left: Term
@@ -45,9 +45,9 @@ def emptiness(role: Role, axioms: Iterable[Triple]) -> Violation:
 
 
 class Closure:
-    """The roles that imply each *end*: a class in a barrier, owl:Nothing, or one watched."""
+    """The roles that imply each *end*: a disjoint class, owl:Nothing, or a class that is watched."""
 
-    def __init__(self, schema: Schema) -> None:
+    def __init__(self, schema: RoleGraph) -> None:
         self.schema = schema
         #: For each end, the roles that reach it, each with the first step of a short way there.
         self.below: dict[Term, dict[Role, Step | None]] = {}
@@ -56,12 +56,12 @@ class Closure:
         self._places: dict[Term, list[tuple[int, int]]] = defaultdict(list)
         self._into: dict[Role, list[tuple[Role, Step]]] = defaultdict(list)
         self._clashes: dict[frozenset[Term], bool] = {}
-        self._meetings: dict[frozenset[Term], list[Meeting]] = {}
+        self._pairs: dict[frozenset[Term], list[DisjointPair]] = {}
         for origin, steps in schema.steps.items():
             for step in steps:
                 self._into[step.target].append((origin, step))
-        for number, barrier in enumerate(schema.barriers):
-            for place, (member, _) in enumerate(barrier):
+        for number, axiom in enumerate(schema.disjointness):
+            for place, (member, _) in enumerate(axiom):
                 if member != v.NOTHING:
                     self._places[member].append((number, place))
         for end in (*self._places, v.NOTHING):
@@ -83,7 +83,7 @@ class Closure:
     def rivals(self, role: Role) -> set[Term]:
         """The classes that are disjoint with one that a role implies."""
         places = [at for end in self.ends_of(role) for at in self._places.get(end, ())]
-        members = ((place, enumerate(self.schema.barriers[number])) for number, place in places)
+        members = ((place, enumerate(self.schema.disjointness[number])) for number, place in places)
         return {cls for own, all_ in members for place, (cls, _) in all_ if place != own}
 
     def clash(self, roles: Iterable[Role]) -> bool:
@@ -97,7 +97,7 @@ class Closure:
     def ends_of(self, role: Role) -> Collection[Term]:
         return self.ends.get(role, ())
 
-    def meetings(self, first: Role, second: Role) -> Iterator[Meeting]:
+    def disjoint_pairs(self, first: Role, second: Role) -> Iterator[DisjointPair]:
         """Each pair of exclusive classes of which the roles imply one each."""
         held: dict[int, list[int]] = defaultdict(list)
         for end in sorted(self.ends_of(second)):
@@ -107,26 +107,26 @@ class Closure:
             for number, place in self._places.get(end, ()):
                 for other in held.get(number, ()):
                     if place < other or (place > other and first != second):
-                        yield self._meeting(number, place, other)
+                        yield self._pair(number, place, other)
 
-    def meetings_among(self, ends: frozenset[Term]) -> list[Meeting]:
+    def pairs_among(self, ends: frozenset[Term]) -> list[DisjointPair]:
         """Each pair of exclusive classes among some ends."""
-        if ends not in self._meetings:
+        if ends not in self._pairs:
             held: dict[int, list[int]] = defaultdict(list)
             for number, place in sorted(at for end in ends for at in self._places.get(end, ())):
                 held[number].append(place)
-            self._meetings[ends] = [
-                self._meeting(number, *pair)
+            self._pairs[ends] = [
+                self._pair(number, *pair)
                 for number, places in held.items()
                 for pair in combinations(places, 2)
             ]
-        return self._meetings[ends]
+        return self._pairs[ends]
 
-    def _meeting(self, number: int, left: int, right: int) -> Meeting:
-        barrier = self.schema.barriers[number]
-        earlier, later = (barrier[at][1] for at in sorted((left, right)))
+    def _pair(self, number: int, left: int, right: int) -> DisjointPair:
+        axiom = self.schema.disjointness[number]
+        earlier, later = (axiom[at][1] for at in sorted((left, right)))
         axioms = tuple(dict.fromkeys((*earlier, *later)))
-        return Meeting(barrier[left][0], barrier[right][0], axioms)
+        return DisjointPair(axiom[left][0], axiom[right][0], axioms)
 
     def short_path(self, role: Role, end: Term) -> list[Step]:
         """The steps of a short way from a role to an end that it reaches."""
@@ -148,11 +148,11 @@ class Closure:
                 violation = violation or emptiness(origin, _axioms(steps[-1:]))
                 proofs.append(Proof(_axioms(steps), violation))
             for second in starts[index:]:
-                for meeting in self.meetings(first, second):
-                    steps = self.short_path(first, meeting.left)
-                    steps += self.short_path(second, meeting.right)
-                    axioms = tuple(dict.fromkeys(_axioms(steps) + meeting.axioms))
-                    proofs.append(Proof(axioms, meeting.violation))
+                for disjoint in self.disjoint_pairs(first, second):
+                    steps = self.short_path(first, disjoint.left)
+                    steps += self.short_path(second, disjoint.right)
+                    axioms = tuple(dict.fromkeys(_axioms(steps) + disjoint.axioms))
+                    proofs.append(Proof(axioms, disjoint.violation))
         return min(proofs, key=lambda proof: len(proof.axioms))
 
     def _spread(self, end: Term, start: Role, step: Step | None) -> list[Role]:

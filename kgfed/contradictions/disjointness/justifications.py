@@ -9,13 +9,13 @@ from kgfed.contradictions.disjointness.closure import Closure, Proof
 from kgfed.contradictions.disjointness.patterns import (
     SITE,
     anonymous,
-    general_shape,
-    judge,
-    shape_of,
+    check_clash,
+    general_match,
+    match_of,
 )
 from kgfed.contradictions.disjointness.proofs import Prover
 from kgfed.contradictions.results import Unsatisfiable
-from kgfed.contradictions.support import Block, Cases, Tally
+from kgfed.contradictions.support import Block, Cases, SupportCounter
 from kgfed.graphs import reachable
 from kgfed.limits import is_overdue, stop_reason
 from kgfed.ontology.axioms import Phrase
@@ -48,11 +48,13 @@ def holdings_of(assertions: Collection[Triple], closure: Closure) -> Holdings:
     return {node: {role: sorted(ts) for role, ts in held[node].items()} for node in clashing}
 
 
-def tally_clashes(holdings: Holdings, closure: Closure, prover: Prover, tally: Tally) -> None:
-    """Add every justification of the clashing nodes to the tally."""
+def count_clashes(
+    holdings: Holdings, closure: Closure, prover: Prover, counter: SupportCounter
+) -> None:
+    """Add every justification of the clashing nodes to the counter."""
     progress.info("explaining %s entities", f"{len(holdings):,}")
-    tally.entities.update(holdings)
-    tally.evidence.update(t for held in holdings.values() for ts in held.values() for t in ts)
+    counter.entities.update(holdings)
+    counter.evidence.update(t for held in holdings.values() for ts in held.values() for t in ts)
     regular, irregular = _sort_into_routes(holdings, closure)
     seen: _Seen = defaultdict(set)
     for roles, cases in sorted(regular.items()):
@@ -62,16 +64,16 @@ def tally_clashes(holdings: Holdings, closure: Closure, prover: Prover, tally: T
         minimal = []
         both_ends = None
         for proof in prover.proofs(roles):
-            shape = general_shape(roles, proof.axioms, proof.plain)
-            if shape is None:
+            match = general_match(roles, proof.axioms, proof.plain)
+            if match is None:
                 continue
             minimal.append(proof)
-            if not roles or shape.sites == {SITE}:
-                tally.add(shape.pattern, proof.violation, cases, proof.axioms)
+            if not roles or match.sites == {SITE}:
+                counter.add(match.pattern, proof.violation, cases, proof.axioms)
             elif roles[0].kind == "subject":  # the one assertion clashes at its object too
                 both_ends = both_ends or _at_both_ends(cases)
-                tally.add(shape.pattern, proof.violation, both_ends, proof.axioms)
-        _tally_singly(cases.route, irregular.get(roles, ()), minimal, seen, tally)
+                counter.add(match.pattern, proof.violation, both_ends, proof.axioms)
+        _count_singly(cases.route, irregular.get(roles, ()), minimal, seen, counter)
 
 
 def _sort_into_routes(
@@ -128,12 +130,12 @@ def _at_both_ends(cases: Cases) -> Cases:
     return Cases(cases.route, blocks)
 
 
-def _tally_singly(
+def _count_singly(
     route: tuple[Phrase, ...],
     chosen: Iterable[tuple[Triple, ...]],
     proofs: list[Proof],
     seen: _Seen,
-    tally: Tally,
+    counter: SupportCounter,
 ) -> None:
     """Sets of assertions that differ only in their nodes have one shape under each proof."""
     alike: dict[tuple[Triple, ...], _Alike] = defaultdict(dict)
@@ -146,11 +148,11 @@ def _tally_singly(
             known = seen[frozenset(proof.axioms)]
             new = tuple(key for key in members if key not in known)
             known.update(new)
-            if new and (shape := shape_of(named, proof.axioms)):
-                if (new, shape.sites) not in made:
-                    blocks = [_block(*members[key], shape.sites) for key in new]
-                    made[new, shape.sites] = Cases(route, blocks)
-                tally.add(shape.pattern, proof.violation, made[new, shape.sites], proof.axioms)
+            if new and (match := match_of(named, proof.axioms)):
+                if (new, match.sites) not in made:
+                    blocks = [_block(*members[key], match.sites) for key in new]
+                    made[new, match.sites] = Cases(route, blocks)
+                counter.add(match.pattern, proof.violation, made[new, match.sites], proof.axioms)
 
 
 def _block(assertions: tuple[Triple, ...], nodes: dict[Term, Term], sites: Iterable[Term]) -> Block:
@@ -221,6 +223,8 @@ def _reached(start: Term, children: Mapping[Term, set[Term]]) -> set[Term]:
 def _needed(triples: tuple[Triple, ...]) -> list[int]:
     """The places of a minimal set of axioms that clash with the assertion in the first place."""
     kept = list(range(1, len(triples)))
-    while spare := [at for at in judge([triples[0], *(triples[k] for k in kept)]).spare if at]:
+    while spare := [
+        at for at in check_clash([triples[0], *(triples[k] for k in kept)]).spare if at
+    ]:
         del kept[spare[0] - 1]
     return kept

@@ -11,14 +11,14 @@ from itertools import product
 from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.closure import KIND
-from kgfed.ontology.roles import EVERYTHING, NOTHING, Schema
+from kgfed.ontology.roles import EVERYTHING, NOTHING, RoleGraph
 from kgfed.patterns import AntiPattern, with_variables
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Role, roles_of
 
 
-class Verdict(NamedTuple):
+class ClashCheck(NamedTuple):
     """The nodes that clash (owl:Thing if the axioms alone do), and the places of the triples
     of which any one could go without ending the contradiction."""
 
@@ -26,7 +26,7 @@ class Verdict(NamedTuple):
     spare: list[int]
 
 
-def judge(triples: Sequence[Triple]) -> Verdict:
+def check_clash(triples: Sequence[Triple]) -> ClashCheck:
     """Reason over a few distinct triples."""
     worlds = _Worlds(triples)
     clashes = {v.THING: worlds.clashing({})}
@@ -35,7 +35,7 @@ def judge(triples: Sequence[Triple]) -> Verdict:
     anywhere = 0
     for mask in clashes.values():
         anywhere |= mask
-    return Verdict(
+    return ClashCheck(
         frozenset(node for node, mask in clashes.items() if mask >> len(triples)),
         [place for place in range(len(triples)) if anywhere >> place & 1],
     )
@@ -43,18 +43,18 @@ def judge(triples: Sequence[Triple]) -> Verdict:
 
 class _Worlds:
     def __init__(self, triples: Sequence[Triple]) -> None:
-        schema = Schema(triples)
+        schema = RoleGraph(triples)
         self._all = (2 << len(triples)) - 1
         self._bits = {triple: 1 << place for place, triple in enumerate(triples)}
         self._steps = {
             origin: [(step.target, self._holding(step.axioms)) for step in steps]
             for origin, steps in schema.steps.items()
         }
-        self._barriers = [
-            [(Role("type", member), self._holding(axioms)) for member, axioms in barrier]
-            for barrier in schema.barriers
+        self._disjointness = [
+            [(Role("type", member), self._holding(axioms)) for member, axioms in axiom]
+            for axiom in schema.disjointness
         ]
-        self._members = {role for barrier in self._barriers for role, _ in barrier} | {NOTHING}
+        self._members = {role for axiom in self._disjointness for role, _ in axiom} | {NOTHING}
         empty = dict.fromkeys(schema.existentials, 0)
         changed = True
         while changed:
@@ -88,9 +88,9 @@ class _Worlds:
                     held[target] = known | new
                     stack.append(target)
         found = held.get(NOTHING, 0)
-        for barrier in self._barriers:
+        for axiom in self._disjointness:
             once = 0
-            for member, mask in barrier:
+            for member, mask in axiom:
                 mask &= held.get(member, 0)
                 found |= once & mask
                 once |= mask
@@ -108,7 +108,7 @@ SITE = "?site"
 FAR_ENDS = ("?far1", "?far2")
 
 
-class Shape(NamedTuple):
+class Match(NamedTuple):
     """An anti-pattern, and the nodes of a justification at which it clashes."""
 
     pattern: AntiPattern
@@ -122,22 +122,22 @@ def assertion_for(role: Role, far: Term, node: Term = SITE) -> Triple:
     return (node, role.term, far) if role.kind == "subject" else (far, role.term, node)
 
 
-def general_shape(roles: Sequence[Role], axioms: Sequence[Triple], plain: bool) -> Shape | None:
+def general_match(roles: Sequence[Role], axioms: Sequence[Triple], plain: bool) -> Match | None:
     """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
     assertions = list(map(assertion_for, roles, FAR_ENDS))
     triples, _ = with_variables([*assertions, *axioms])
     return _general(tuple(triples), len(assertions), plain)
 
 
-def shape_of(assertions: Sequence[Triple], axioms: Sequence[Triple]) -> Shape | None:
+def match_of(assertions: Sequence[Triple], axioms: Sequence[Triple]) -> Match | None:
     """The shape of any clash, be it a loop or two links between the same nodes.
 
     Far ends are left as open as the contradiction allows. None if it is not minimal.
     """
     named, nodes = anonymous(assertions)
     triples, _ = with_variables([*named, *axioms])
-    shape = _particular(tuple(triples), len(named))
-    return shape and Shape(shape.pattern, frozenset(nodes[x] for x in shape.sites if x in nodes))
+    match = _particular(tuple(triples), len(named))
+    return match and Match(match.pattern, frozenset(nodes[x] for x in match.sites if x in nodes))
 
 
 def anonymous(assertions: Sequence[Triple]) -> tuple[tuple[Triple, ...], dict[Term, Term]]:
@@ -152,24 +152,24 @@ def anonymous(assertions: Sequence[Triple]) -> tuple[tuple[Triple, ...], dict[Te
 
 
 @lru_cache(maxsize=1 << 16)
-def _general(triples: tuple[Triple, ...], assertions: int, plain: bool) -> Shape | None:
+def _general(triples: tuple[Triple, ...], assertions: int, plain: bool) -> Match | None:
     if plain:
-        return Shape(_pattern(triples, assertions), frozenset([SITE]))
+        return Match(_pattern(triples, assertions), frozenset([SITE]))
     sites = _minimal_sites(triples)
-    return Shape(_pattern(triples, assertions), sites) if sites else None
+    return Match(_pattern(triples, assertions), sites) if sites else None
 
 
 @lru_cache(maxsize=1 << 14)
-def _particular(triples: tuple[Triple, ...], count: int) -> Shape | None:
+def _particular(triples: tuple[Triple, ...], count: int) -> Match | None:
     sites = _minimal_sites(triples)
     candidates = []
     for site in sites:
         for opened in product(*map(_openings, triples[:count], FAR_ENDS, [site] * count)):
-            if judge(general := (*opened, *triples[count:])).sites:
+            if check_clash(general := (*opened, *triples[count:])).sites:
                 pattern = _pattern(general, count)
                 loops = sum(s == o for s, _, o in opened)
                 candidates.append((loops, pattern.id, pattern.bgp, pattern))
-    return Shape(min(candidates, key=lambda c: c[:3])[3], sites) if candidates else None
+    return Match(min(candidates, key=lambda c: c[:3])[3], sites) if candidates else None
 
 
 def _openings(triple: Triple, far: Term, site: Term) -> list[Triple]:
@@ -181,7 +181,7 @@ def _openings(triple: Triple, far: Term, site: Term) -> list[Triple]:
 
 
 def _minimal_sites(triples: tuple[Triple, ...]) -> frozenset[Term]:
-    sites, spare = judge(triples)
+    sites, spare = check_clash(triples)
     return frozenset() if spare else sites
 
 

@@ -13,7 +13,7 @@ from kgfed.sources import Role
 
 #: Paths listed from one role to one class. The other limits are multiples of it.
 PATH_LIMIT = 500
-_PAIRS_AT_A_MEETING = 20
+_PAIRS_AT_AN_AXIOM = 20
 _STEPS_IN_A_SEARCH = 200
 _WORK_IN_ALL = 2000
 _NESTED_RESTRICTIONS = 20
@@ -54,11 +54,11 @@ class Prover:
         return list(distinct.values())
 
     def _meet(self, first: Role, second: Role) -> Iterator[Proof]:
-        for meeting in self._closure.meetings(first, second):
-            lefts = self.paths(first, meeting.left)
-            rights = self.paths(second, meeting.right)
-            allowed = self._allow(len(lefts) * len(rights), self.limit * _PAIRS_AT_A_MEETING)
-            violation = meeting.violation
+        for disjoint in self._closure.disjoint_pairs(first, second):
+            lefts = self.paths(first, disjoint.left)
+            rights = self.paths(second, disjoint.right)
+            allowed = self._allow(len(lefts) * len(rights), self.limit * _PAIRS_AT_AN_AXIOM)
+            violation = disjoint.violation
             for left, right in islice(product(lefts, rights), allowed):
                 # Paths that touch after parting hold a smaller proof, which is listed by itself.
                 shared = 0
@@ -69,7 +69,7 @@ class Prover:
                 roles = left.roles + right.roles[shared:]
                 if len(set(roles)) == len(roles):
                     links = tuple(dict.fromkeys(left.axioms + right.axioms))
-                    axioms = tuple(dict.fromkeys(links + meeting.axioms))
+                    axioms = tuple(dict.fromkeys(links + disjoint.axioms))
                     single = len(links) == len(roles) - (1 if shared else 2)
                     yield Proof(axioms, violation, single and _is_plain(roles, axioms))
 

@@ -13,7 +13,7 @@ from kgfed.contradictions.results import Cause
 from kgfed.errors import IncompleteError
 from kgfed.ontology import Ontology
 from kgfed.ontology.axioms import Phrase
-from kgfed.ontology.roles import EVERYTHING, Schema
+from kgfed.ontology.roles import EVERYTHING, RoleGraph
 from kgfed.ontology.rules import read_rules
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
@@ -112,7 +112,7 @@ class ClassSearch:
 
     def check_small(self) -> None:
         """Check the groups whose classes can be listed, and put off the rest."""
-        every = _groups(Schema(self._ontology.axioms()))
+        every = _groups(RoleGraph(self._ontology.axioms()))
         self._checklist.plan((KIND, rule_of(group)) for group in every)
         for groups in self._rounds([*every, _NOTHING]):
             small = self._ontology.descend({cls for group in groups for cls in group}, LARGE)
@@ -160,7 +160,7 @@ class ClassSearch:
     def _check_from(self, terms: set[Term], groups: list[Group]) -> None:
         progress.info("looking at what else the instances of %s terms are", f"{len(terms):,}")
         axioms = self._ontology.axioms()
-        spoken_of = roles_in(Closure(Schema(axioms)), read_rules(axioms), ())
+        spoken_of = roles_in(Closure(RoleGraph(axioms)), read_rules(axioms), ())
         with watching() as gaps:
             used = self._graph.used({role for role in spoken_of if role.term in terms})
             used |= self._graph.roles_beside(used - {EVERYTHING})
@@ -168,7 +168,7 @@ class ClassSearch:
         self._check(groups, used - {EVERYTHING}, failed=bool(gaps))
 
     def _closure(self) -> Closure:
-        return Closure(Schema(self._ontology.axioms()))
+        return Closure(RoleGraph(self._ontology.axioms()))
 
     def _check(
         self, groups: list[Group], used: set[Role] | None = None, *, failed: bool = False
@@ -214,11 +214,11 @@ def rule_of(group: Group) -> Phrase:
     return Phrase(f"{slots} and {{{len(group) - 1}}} are disjoint", group)
 
 
-def _groups(schema: Schema) -> list[Group]:
+def _groups(schema: RoleGraph) -> list[Group]:
     """Complements come last: a graph can have one for each property, and few say much."""
     order = {
-        tuple(sorted(cls for cls, _ in barrier)): next(iter(barrier[0][1]))[1] == v.COMPLEMENT
-        for barrier in schema.barriers
+        tuple(sorted(cls for cls, _ in axiom)): next(iter(axiom[0][1]))[1] == v.COMPLEMENT
+        for axiom in schema.disjointness
     }
     return sorted(order, key=lambda group: (order[group], group))
 

@@ -6,18 +6,18 @@ from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
-from kgfed.contradictions.disjointness.closure import KIND, Meeting
-from kgfed.contradictions.owl_rl.derivations import Derivations, Fact, Way, is_
+from kgfed.contradictions.disjointness.closure import KIND, DisjointPair
+from kgfed.contradictions.owl_rl.derivations import Derivations, Fact, Premises, is_
 from kgfed.contradictions.owl_rl.model import Model
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import Item, Phrase, Violation
-from kgfed.ontology.rules import Mark, via
+from kgfed.ontology.rules import Concept, via
 from kgfed.patterns import Condition
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import belongs, value_of
 from kgfed.rdf.terms import Term, is_literal
 
-Ways = Iterator[tuple[Violation, Way]]
+Ways = Iterator[tuple[Violation, Premises]]
 _ONE_VALUE = Violation(r.DIFFERENT, Phrase("literals with different values are not the same"), ())
 
 
@@ -39,15 +39,18 @@ def clashes(model: Model) -> Iterator[Clash]:
         yield from _classes(model)
     for rule in plan.of(r.NoValue):
         yield from _forbidden(model, rule)
-    for loop in plan.of(r.NoLoop):
+    for loop in plan.of(r.Irreflexive):
         for node in model.holders(loop.props[0]):
             if node in model.far(node, loop.props[0]):
                 yield Clash(loop.kind, [node], partial(_loop_ways, loop, node))
-    for apart in plan.of(r.Apart):
-        for node in model.holders(apart.props[0]):
-            if model.far(node, apart.props[0]).keys() & model.far(node, apart.props[1]).keys():
-                yield Clash(apart.kind, [node], partial(_apart_ways, apart, node))
-    for distinct in plan.of(r.Distinct):
+    for disjoint in plan.of(r.DisjointProperties):
+        for node in model.holders(disjoint.props[0]):
+            if (
+                model.far(node, disjoint.props[0]).keys()
+                & model.far(node, disjoint.props[1]).keys()
+            ):
+                yield Clash(disjoint.kind, [node], partial(_disjoint_ways, disjoint, node))
+    for distinct in plan.of(r.AllDifferent):
         yield from _repeated(model, distinct)
     if not set(r.EQUATING).isdisjoint(plan.kinds):
         yield from _two_values(model)
@@ -57,32 +60,32 @@ def clashes(model: Model) -> Iterator[Clash]:
 def _classes(model: Model) -> Iterator[Clash]:
     closure = model.plan.closure
     for node, classes in model.classes.items():
-        for meeting in closure.meetings_among(frozenset(classes)):
-            yield Clash(KIND, [node], partial(_meeting_ways, meeting, node))
+        for disjoint in closure.pairs_among(frozenset(classes)):
+            yield Clash(KIND, [node], partial(_pair_ways, disjoint, node))
         if v.NOTHING in classes:
             yield Clash(KIND, [node], partial(_nothing_ways, node))
 
 
-def _meeting_ways(meeting: Meeting, node: Term, d: Derivations) -> Ways:
+def _pair_ways(disjoint: DisjointPair, node: Term, d: Derivations) -> Ways:
     """The class that fewer names are given is the one that is carried to the others."""
     names, below = d.model.names(node), d.model.plan.closure.below
     derived = d.model.derived.get(node, {}).keys()
-    ruled = {c for c in meeting[:2] if not derived.isdisjoint(below[c].keys())}
+    ruled = {c for c in disjoint[:2] if not derived.isdisjoint(below[c].keys())}
     if len(names) == 1 and not ruled:
         return
-    stating = {cls: [x for x in names if d.index.states(x, cls)] for cls in meeting[:2]}
-    carried, fixed = sorted(meeting[:2], key=lambda c: (c in ruled, len(stating[c])))
-    here, there = Mark("type", fixed), Mark("type", carried)
+    stating = {cls: [x for x in names if d.index.states(x, cls)] for cls in disjoint[:2]}
+    carried, fixed = sorted(disjoint[:2], key=lambda c: (c in ruled, len(stating[c])))
+    here, there = Concept("type", fixed), Concept("type", carried)
     for name in stating[fixed]:
         if len(names) > 1 and (carried in ruled or stating[carried] != [name]):
             facts = Fact("stated", name, here), Fact("moved", name, there)
-            yield meeting.violation, (meeting.axioms, facts)
+            yield disjoint.violation, (disjoint.axioms, facts)
     for name in names if ruled else ():
         for facts in (
             (Fact("derived", name, here), d.at(name, there)),
             (Fact("derived", name, there), Fact("stated", name, here)),
         ):
-            yield meeting.violation, (meeting.axioms, facts)
+            yield disjoint.violation, (disjoint.axioms, facts)
 
 
 def _nothing_ways(node: Term, d: Derivations) -> Ways:
@@ -96,7 +99,7 @@ def _nothing_ways(node: Term, d: Derivations) -> Ways:
 
 
 def _forbidden(model: Model, rule: r.NoValue) -> Iterator[Clash]:
-    (prop,), (owner, value) = rule.props, rule.marks
+    (prop,), (owner, value) = rule.props, rule.concepts
 
     def ways(node: Term, d: Derivations) -> Ways:
         for name in d.index.owners(node, prop):
@@ -108,24 +111,27 @@ def _forbidden(model: Model, rule: r.NoValue) -> Iterator[Clash]:
             yield Clash(rule.kind, [node], partial(ways, node))
 
 
-def _loop_ways(rule: r.NoLoop, node: Term, d: Derivations) -> Ways:
+def _loop_ways(rule: r.Irreflexive, node: Term, d: Derivations) -> Ways:
     (prop,) = rule.props
     for name in d.index.owners(node, prop):
-        yield rule.violation, (rule.axioms, (Fact("origin", name, via(prop, Mark("back", name))),))
+        yield (
+            rule.violation,
+            (rule.axioms, (Fact("origin", name, via(prop, Concept("back", name))),)),
+        )
 
 
-def _apart_ways(rule: r.Apart, node: Term, d: Derivations) -> Ways:
+def _disjoint_ways(rule: r.DisjointProperties, node: Term, d: Derivations) -> Ways:
     first, second = rule.props
     shared = d.model.far(node, second)
     for name in d.index.owners(node, first):
         for far in d.index.neighbours(name, first):
             if d.model.node(far) in shared or d.on_one_cycle(node, far):
-                there = Mark("back", far)
+                there = Concept("back", far)
                 facts = Fact("origin", name, via(first, there)), d.at(name, via(second, there))
                 yield rule.violation, (rule.axioms, facts)
 
 
-def _repeated(model: Model, rule: r.Distinct) -> Iterator[Clash]:
+def _repeated(model: Model, rule: r.AllDifferent) -> Iterator[Clash]:
     def ways(items: list[Item], d: Derivations) -> Ways:
         for a, b in combinations(items, 2):
             axioms = tuple(dict.fromkeys((*a, *b)))
@@ -156,7 +162,7 @@ def _known(literals: Iterable[Term]) -> list[Term]:
 
 
 def _rival_ways(rule: r.AtMostOne, node: Term, literals: list[Term], d: Derivations) -> Ways:
-    (prop,), owner = rule.props, rule.marks[0]
+    (prop,), owner = rule.props, rule.concepts[0]
     places = {literal: place for place, literal in enumerate(literals)}
     for name in d.index.owners(node, prop):
         for literal in filter(places.__contains__, d.index.neighbours(name, prop)):
@@ -190,5 +196,5 @@ def _outside_ways(node: Term, outside: Condition, d: Derivations) -> Ways:
     literal, datatype = outside.arguments
     violation = Violation(r.DATATYPE, Phrase("a value must be in {0}", (datatype,)), ())
     for name in d.model.names(node):
-        facts = Fact("origin", name, Mark("type", datatype)), d.at(name, is_(literal))
+        facts = Fact("origin", name, Concept("type", datatype)), d.at(name, is_(literal))
         yield violation, ((), facts)

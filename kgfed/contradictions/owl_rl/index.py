@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 from kgfed.contradictions.owl_rl.model import Model
 from kgfed.ontology import rules as r
-from kgfed.ontology.rules import Mark, flip
+from kgfed.ontology.rules import Concept, flip
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Role
 
 
 class Link(NamedTuple):
-    """A link that is stated, or that a restriction gives to an `owner` with some mark."""
+    """A link that is stated, or that a restriction gives to an `owner` with some concept."""
 
     prop: Role
     far: Term
     triples: tuple[Triple, ...]
-    owner: tuple[Term, Mark] | None = None
+    owner: tuple[Term, Concept] | None = None
 
 
 class Index:
@@ -39,12 +39,12 @@ class Index:
         self._given: dict[Term, list[Link]] = defaultdict(list)
         self._give()
         self.concluding: dict[Role, list[r.Inference]] = defaultdict(list)
-        for rule in (*plan.of(r.Onto), *plan.of(r.Meet)):
+        for rule in (*plan.of(r.SomeValues), *plan.of(r.Intersection)):
             self.concluding[rule.head].append(rule)
-        self.members: dict[tuple[Term, Role], list[r.Member]] = defaultdict(list)
-        for member in plan.of(r.Member):
+        self.members: dict[tuple[Term, Role], list[r.OneOf]] = defaultdict(list)
+        for member in plan.of(r.OneOf):
             self.members[model.name(member.item.term), member.head].append(member)
-        self._composed = plan.composed(r.Chain) | plan.composed(r.Transitive)
+        self._composed = plan.composed(r.PropertyChain) | plan.composed(r.Transitive)
         self.roles, self.links = cache(self._roles), cache(self._links)
         self.neighbours, self._owning = cache(self._neighbours), cache(self._owners)
 
@@ -66,21 +66,21 @@ class Index:
         """Whether one of a name's own triples puts it in a class."""
         return not self.roles(name).keys().isdisjoint(self._plan.closure.below[cls].keys())
 
-    def is_dead_end(self, name: Term, mark: Mark) -> bool:
-        """Whether a name has only the link that led to it, and cannot give rise to a mark."""
+    def is_dead_end(self, name: Term, concept: Concept) -> bool:
+        """Whether a name has only the link that led to it, and cannot give rise to a concept."""
         model = self._model
         triples = self._touching[name]
         if len(triples) > 20 or name in self._given or name in model.links:
             return False
         if sum(t[1] in self._linking and not self._is_mirror(t) for t in triples) > 1:
             return False
-        if mark.kind in ("is", "back"):
-            return name != model.name(mark.term)
-        if mark.kind == "type":
-            below = self._plan.closure.below[mark.term]
+        if concept.kind in ("is", "back"):
+            return name != model.name(concept.term)
+        if concept.kind == "type":
+            below = self._plan.closure.below[concept.term]
             derived = model.derived.get(model.node(name), ())
-            return not (self.states(name, mark.term) or any(role in below for role in derived))
-        return mark.kind in ("via", "plus") and not self.links(name, mark.prop)
+            return not (self.states(name, concept.term) or any(role in below for role in derived))
+        return concept.kind in ("via", "plus") and not self.links(name, concept.prop)
 
     def around(self, nodes: Iterable[Term]) -> set[Triple]:
         """The triples that can bear on some nodes: theirs, and those of all that rules link to."""
@@ -104,13 +104,13 @@ class Index:
 
     def _give(self) -> None:
         rules = defaultdict(list)
-        for rule in self._plan.of(r.Gives):
-            rules[rule.marks[0].term].append(rule)
+        for rule in self._plan.of(r.HasValue):
+            rules[rule.concepts[0].term].append(rule)
         for node, classes in self._model.classes.items() if rules else ():
             for rule in (rule for cls in sorted(classes & rules.keys()) for rule in rules[cls]):
                 value = self._model.name(rule.value)
                 for name in self._model.names(node):
-                    owner = name, rule.marks[0]
+                    owner = name, rule.concepts[0]
                     self._given[name].append(Link(rule.head, value, rule.axioms, owner))
                     self._given[value].append(Link(flip(rule.head), name, rule.axioms, owner))
 

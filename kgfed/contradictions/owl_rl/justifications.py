@@ -11,9 +11,9 @@ from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.contradictions.disjointness.proofs import Prover
 from kgfed.contradictions.owl_rl.clashes import Clash, clashes
 from kgfed.contradictions.owl_rl.derivations import Derivations, Fact
-from kgfed.contradictions.owl_rl.model import Joins
-from kgfed.contradictions.owl_rl.patterns import Shape, Sketch, shape_of
-from kgfed.contradictions.support import Block, Cases, Tally
+from kgfed.contradictions.owl_rl.model import Saturation
+from kgfed.contradictions.owl_rl.patterns import AbstractTriples, Match, match_of
+from kgfed.contradictions.support import Block, Cases, SupportCounter
 from kgfed.limits import is_overdue
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import Phrase, Violation
@@ -162,9 +162,9 @@ class MinimalSets(Generic[F]):
 #: Steps that all clashes share, for each path that the path limit allows.
 _WORK_PER_PATH = 2000
 #: Steps charged for each triple of a shape that is met for the first time.
-_NEW_SHAPE = 100
+_NEW_PATTERN = 100
 #: And of one that is met again.
-_KNOWN_SHAPE = 3
+_KNOWN_PATTERN = 3
 #: With so little of the shared work left, only entities with no justification yet get one, until
 #: it is overdrawn by so much.
 _LITTLE = 0.02
@@ -175,38 +175,38 @@ _TRIES = 3
 _Group = tuple[AntiPattern, Phrase, tuple[Phrase, ...], tuple[Triple, ...]]
 
 
-class Finder:
-    """Groups justifications, and adds them to a tally at `finish`."""
+class Explainer:
+    """Groups justifications, and adds them to a counter at `finish`."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, counter: SupportCounter) -> None:
         #: Whether some justifications were not listed.
         self.cut_short = False
-        self._tally = tally
+        self._counter = counter
         self._groups: dict[_Group, tuple[Violation, list[Block]]] = {}
-        self._met: set[Sketch] = set()
-        self._explained = set(tally.entities)
+        self._met: set[AbstractTriples] = set()
+        self._explained = set(counter.entities)
         self._kinds: dict[Reason, str | None] = {}
 
     def add_ill_typed(self, triples: Iterable[Triple]) -> None:
         for triple in sorted(triples):
-            shape = shape_of([triple])
-            assert shape
+            match = match_of([triple])
+            assert match
             words = Phrase(
                 "a literal of {0} must spell one of its values", (datatype_of(triple[2]),)
             )
-            self._group(shape, Violation(r.DATATYPE, words, ()), [triple], [])
-            self._tally.entities.update(shape.sites)
-            self._tally.evidence.add(triple)
+            self._group(match, Violation(r.DATATYPE, words, ()), [triple], [])
+            self._counter.entities.update(match.sites)
+            self._counter.evidence.add(triple)
 
-    def add_clashes(self, joins: Joins, prover: Prover) -> None:
+    def add_clashes(self, saturation: Saturation, prover: Prover) -> None:
         """Explain every clash of a model."""
-        model = joins.model
+        model = saturation.model
         found = list(clashes(model))
-        nodes = set(map(model.node, self._tally.entities)).intersection(model.merged())
+        nodes = set(map(model.node, self._counter.entities)).intersection(model.merged())
         if not (found or nodes):
             return
         progress.info("explaining %s clashes", f"{len(found):,}")
-        derivations = Derivations(joins, prover)
+        derivations = Derivations(saturation, prover)
         sets = MinimalSets(derivations.ways, prover.limit * _WORK_PER_PATH)
         wanted = model.plan.kinds
         every_equality = set(r.EQUATING).issubset(wanted)
@@ -218,13 +218,13 @@ class Finder:
             elif clash.kind in wanted:
                 nodes.update(clash.nodes)
         names = {x for node in set(map(model.node, nodes)) for x in model.names(node)}
-        self._tally.entities.update(name for name in names if not is_literal(name))
-        self._tally.evidence |= derivations.index.around(names)
+        self._counter.entities.update(name for name in names if not is_literal(name))
+        self._counter.evidence |= derivations.index.around(names)
         self.cut_short = sets.cut_short or derivations.cut_short
 
     def finish(self) -> None:
         for (pattern, _, route, axioms), (violation, blocks) in self._groups.items():
-            self._tally.add(pattern, violation, Cases(route, blocks), axioms)
+            self._counter.add(pattern, violation, Cases(route, blocks), axioms)
 
     def _explain(
         self, clash: Clash, derivations: Derivations, sets: MinimalSets[Fact]
@@ -240,39 +240,39 @@ class Finder:
         explained, tries = False, count()
         for reason, violation in _reasons(clash, derivations, sets):
             if reason not in self._kinds:
-                sketch = Sketch(reason)
-                if sketch not in self._met:
-                    left_over = sets.spend(len(reason) * (_NEW_SHAPE + len(reason)))
+                abstract = AbstractTriples(reason)
+                if abstract not in self._met:
+                    left_over = sets.spend(len(reason) * (_NEW_PATTERN + len(reason)))
                     if not left_over and (explained or next(tries) > _TRIES):
                         return
-                    self._met.add(sketch)
-                shape = sketch.shape()
-                self._kinds[reason] = shape.pattern.kind if shape else None
-                if shape and shape.pattern.kind in derivations.model.plan.kinds:
-                    self._keep(shape, violation, sorted(reason))
+                    self._met.add(abstract)
+                match = abstract.match()
+                self._kinds[reason] = match.pattern.kind if match else None
+                if match and match.pattern.kind in derivations.model.plan.kinds:
+                    self._keep(match, violation, sorted(reason))
             if kind := self._kinds[reason]:
                 explained = True
                 yield kind
 
-    def _keep(self, shape: Shape, violation: Violation, triples: list[Triple]) -> None:
+    def _keep(self, match: Match, violation: Violation, triples: list[Triple]) -> None:
         parts: tuple[list[Triple], list[Triple]] = ([], [])
         for triple, sorts in zip(triples, position_sorts(triples), strict=True):
             parts[sorts[0] is Sort.INDIVIDUAL].append(triple)
         axioms, assertions = parts
-        self._group(shape, _blamed(violation, shape.pattern.kind, axioms), assertions, axioms)
+        self._group(match, _blamed(violation, match.pattern.kind, axioms), assertions, axioms)
 
     def _group(
-        self, shape: Shape, violation: Violation, assertions: list[Triple], axioms: list[Triple]
+        self, match: Match, violation: Violation, assertions: list[Triple], axioms: list[Triple]
     ) -> None:
         route = {
             Phrase("typed {0}", (o,)) if p == v.TYPE else Phrase("with {0}", (p,))
             for _, p, o in assertions
         }
-        key = shape.pattern, violation.rule, tuple(sorted(route)), tuple(axioms)
+        key = match.pattern, violation.rule, tuple(sorted(route)), tuple(axioms)
         _, blocks = self._groups.setdefault(key, (violation, []))
-        blocks.append(Block(shape.sites, tuple([triple] for triple in assertions)))
-        self._tally.evidence.update(assertions)
-        self._explained.update(shape.sites)
+        blocks.append(Block(match.sites, tuple([triple] for triple in assertions)))
+        self._counter.evidence.update(assertions)
+        self._explained.update(match.sites)
 
 
 def _reasons(
@@ -283,7 +283,7 @@ def _reasons(
     for violation, (triples, facts) in clash.ways(derivations):
         for reason in sets.of(triples, facts):
             found.setdefault(reason, violation)
-            sets.spend(len(reason) * _KNOWN_SHAPE)
+            sets.spend(len(reason) * _KNOWN_PATTERN)
         if not sets.spend(1):
             break
     return sorted(found.items(), key=lambda item: len(item[0]))

@@ -13,7 +13,7 @@ from typing import Any
 from kgfed.contradictions.owl_rl.plan import HELPER, Plan, Triggers
 from kgfed.ontology import rules as r
 from kgfed.ontology.roles import EVERYTHING
-from kgfed.ontology.rules import SAME, Mark, flip
+from kgfed.ontology.rules import SAME, Concept, flip
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import belongs, identity
 from kgfed.rdf.terms import Term, Triple, is_literal
@@ -30,7 +30,7 @@ class Model:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.triples: dict[Triple, None] = {}
-        #: The classes of each node, as far as a rule or a barrier speaks of them.
+        #: The classes of each node, as far as a rule or a disjointness speaks of them.
         self.classes: dict[Term, set[Term]] = {}
         #: The roles that rules gave to each node.
         self.derived: dict[Term, dict[Role, None]] = defaultdict(dict)
@@ -90,9 +90,9 @@ class Model:
         """The nodes that a property leads to."""
         return dict.fromkeys(map(self.node, self._far(self.node(name), prop)))
 
-    def has(self, name: Term, mark: Mark) -> bool:
-        """Whether a mark may hold. Those that look along links are taken on trust."""
-        kind, term = mark[:2]
+    def has(self, name: Term, concept: Concept) -> bool:
+        """Whether a concept may hold. Those that look along links are taken on trust."""
+        kind, term = concept[:2]
         if kind == "type":
             held = self.classes.get(self.node(name), ())
             return term in held or (term in self._everywhere and not is_literal(name))
@@ -162,11 +162,11 @@ class Model:
             self._follow(node, prop, far)
 
     def _follow(self, node: Term, prop: Role, far: Term) -> None:
-        for mark, role in self._triggers.by_link.get(prop, ()):
-            if self.has(far, mark):
+        for concept, role in self._triggers.by_link.get(prop, ()):
+            if self.has(far, concept):
                 self._later(self._derive, node, role, far)
         for rule in self._triggers.single.get(prop, ()):
-            if self.has(node, rule.marks[0]) and self.has(far, rule.marks[1]):
+            if self.has(node, rule.concepts[0]) and self.has(far, rule.concepts[1]):
                 self._one_value(rule, node, far)
 
     def _one_value(self, rule: r.AtMostOne, node: Term, value: Term) -> None:
@@ -216,12 +216,12 @@ class Model:
             for far in self._far(node, prop):
                 self._later(self._derive, far, role, node)
         for rule in self._triggers.rules.get(cls, ()):
-            if isinstance(rule, r.Gives):
+            if isinstance(rule, r.HasValue):
                 self._derive(value := self.name(rule.value), flip(rule.head), node)
                 self.stirred.add(node)
                 self.link(node, rule.head, value)
-            elif isinstance(rule, r.Meet):
-                if all(self.has(node, mark) for mark in rule.marks):
+            elif isinstance(rule, r.Intersection):
+                if all(self.has(node, concept) for concept in rule.concepts):
                     self._later(self._derive, node, rule.head, None)
             else:
                 self._review(node, rule.props[0])
@@ -274,8 +274,8 @@ class _TooMuchError(Exception):
     pass
 
 
-class Joins:
-    """Keeps a model closed under the rules that it does not apply by itself."""
+class Saturation:
+    """Keeps a model closed under the rules that join links: keys, chains and transitivity."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -300,9 +300,9 @@ class Joins:
         state = None
         while state != (state := (model.size, model.merges)) and not self.cut_short:
             try:
-                for key in model.plan.of(r.Key):
+                for key in model.plan.of(r.HasKey):
                     self._identify(key)
-                for chain in model.plan.of(r.Chain):
+                for chain in model.plan.of(r.PropertyChain):
                     self._compose(chain)
                 for prop, cyclic in self.transitive.items():
                     self._close(prop, cyclic)
@@ -315,16 +315,16 @@ class Joins:
         if self._work < 0:
             raise _TooMuchError
 
-    def _identify(self, key: r.Key) -> None:
+    def _identify(self, key: r.HasKey) -> None:
         model = self.model
         first: dict[tuple[Term, ...], Term] = {}
         for node in model.holders(key.props[0]):
-            if model.has(node, key.marks[0]) and not is_literal(node):
+            if model.has(node, key.concepts[0]) and not is_literal(node):
                 for values in product(*(model.far(node, prop) for prop in key.props)):
                     self._spend(0)
                     model.equate(first.setdefault(values, node), node)
 
-    def _compose(self, chain: r.Chain) -> None:
+    def _compose(self, chain: r.PropertyChain) -> None:
         model = self.model
         steps = [{x: model.far(x, prop) for x in model.holders(prop)} for prop in chain.props]
         for start, reached in steps[0].items():
@@ -363,14 +363,14 @@ class Joins:
 def _users(plan: Plan, prop: Role) -> list[r.Rule]:
     """The rules that look at pairs which a transitive property links."""
     above = {*plan.above[prop], *plan.above[flip(prop)]} - {SAME, flip(SAME)}
-    rules = (*plan.of(r.Constraint), *plan.of(r.Chain))
+    rules = (*plan.of(r.Constraint), *plan.of(r.PropertyChain))
     return [rule for rule in rules if not above.isdisjoint(rule.props)]
 
 
 def _needs_cycles_only(plan: Plan, prop: Role, rule: r.Rule) -> bool:
-    if isinstance(rule, r.Apart) and rule.kind == r.ASYMMETRIC:
+    if isinstance(rule, r.DisjointProperties) and rule.kind == r.ASYMMETRIC:
         return any(p in plan.below[prop] and prop in plan.below[p] for p in rule.props)
-    return isinstance(rule, r.NoLoop)
+    return isinstance(rule, r.Irreflexive)
 
 
 def _cycles(following: dict[Term, dict[Term, None]]) -> dict[Term, int]:

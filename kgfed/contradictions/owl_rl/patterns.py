@@ -7,13 +7,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.closure import KIND, Closure
-from kgfed.contradictions.disjointness.patterns import judge
+from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.clashes import Clash, clashes
-from kgfed.contradictions.owl_rl.model import Joins, Model
+from kgfed.contradictions.owl_rl.model import Model, Saturation
 from kgfed.contradictions.owl_rl.plan import Plan, roles_in
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import undirected
-from kgfed.ontology.roles import Schema
+from kgfed.ontology.roles import RoleGraph
 from kgfed.ontology.rules import read_rules
 from kgfed.patterns import AntiPattern, Condition, Sort, with_variables
 from kgfed.patterns.pattern import canonical_form
@@ -40,7 +40,7 @@ _EQUATING = {
 }
 
 
-class Shape(NamedTuple):
+class Match(NamedTuple):
     """An anti-pattern, and the individuals of a justification at which it clashes."""
 
     pattern: AntiPattern
@@ -52,12 +52,12 @@ def is_contradictory(triples: Collection[Triple]) -> bool:
     return any(is_ill_typed(o) for _, _, o in triples) or _reason(triples) is not None
 
 
-def is_ruled(pattern: AntiPattern) -> bool:
+def needs_rules(pattern: AntiPattern) -> bool:
     """Whether a pattern is the shape of justifications other than plain class clashes."""
     if pattern.conditions:
         return pattern.kind in (KIND, *r.KINDS)
-    shape = None if judge(pattern.triples).sites else shape_of(pattern.triples)
-    return shape is not None and shape.pattern == pattern
+    match = None if check_clash(pattern.triples).sites else match_of(pattern.triples)
+    return match is not None and match.pattern == pattern
 
 
 def support_among(pattern: AntiPattern, solutions: Iterable[Mapping[Term, Term]]) -> int:
@@ -70,18 +70,18 @@ def support_among(pattern: AntiPattern, solutions: Iterable[Mapping[Term, Term]]
             for triple in [(bound.get(s, s), bound.get(p, p), bound.get(o, o))]
         }
         if (key := frozenset(triples)) not in seen:
-            shape = shape_of(triples.values())
-            seen[key] = shape is not None and shape.pattern == pattern
+            match = match_of(triples.values())
+            seen[key] = match is not None and match.pattern == pattern
     return sum(seen.values())
 
 
-def shape_of(justification: Iterable[Triple]) -> Shape | None:
+def match_of(justification: Iterable[Triple]) -> Match | None:
     """None for triples that are not contradictory, not minimal, or a plain class clash."""
     triples = list(justification)
     if len(triples) == 1 and is_ill_typed(triples[0][2]):
         s, p, o = triples[0]
-        return Shape(_ill_typed(p if v.is_vocabulary(p) else "?p", datatype_of(o)), (s,))
-    return Sketch(triples).shape()
+        return Match(_ill_typed(p if v.is_vocabulary(p) else "?p", datatype_of(o)), (s,))
+    return AbstractTriples(triples).match()
 
 
 @lru_cache
@@ -92,7 +92,7 @@ def _ill_typed(predicate: Term, datatype: Term) -> AntiPattern:
     )
 
 
-class Sketch:
+class AbstractTriples:
     """Triples with variables for all but literals. Equal if the literals behave alike.
 
     A term has a variable for each of its sorts, or with `puns` one for all.
@@ -117,37 +117,37 @@ class Sketch:
         )
         self._key = (*triples, *behaviour)
 
-    def shape(self) -> Shape | None:
-        shape = _shape(self)
-        if shape is None:
-            return Sketch(self._given, puns=True).shape() if self._has_puns else None
-        return Shape(shape.pattern, tuple(sorted(self._terms.get(x, x) for x in shape.sites)))
+    def match(self) -> Match | None:
+        match = _match(self)
+        if match is None:
+            return AbstractTriples(self._given, puns=True).match() if self._has_puns else None
+        return Match(match.pattern, tuple(sorted(self._terms.get(x, x) for x in match.sites)))
 
     def __hash__(self) -> int:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sketch) and self._key == other._key
+        return isinstance(other, AbstractTriples) and self._key == other._key
 
 
 @lru_cache(maxsize=1 << 14)
-def _shape(sketch: Sketch) -> Shape | None:
-    triples = sketch.triples
-    if judge(triples).sites or (found := _reason(triples)) is None:
+def _match(abstract: AbstractTriples) -> Match | None:
+    triples = abstract.triples
+    if check_clash(triples).sites or (found := _reason(triples)) is None:
         return None
     if any(_reason([*triples[:at], *triples[at + 1 :]]) for at in _worth_trying(triples)):
         return None
     model, broken = found
     sites = {x for clash in broken for node in clash.nodes for x in model.names(node)}
-    return Shape(_pattern(_opened(triples)), tuple(x for x in sites if not is_literal(x)))
+    return Match(_pattern(_opened(triples)), tuple(x for x in sites if not is_literal(x)))
 
 
 def _reason(triples: Collection[Triple]) -> tuple[Model, list[Clash]] | None:
     """What follows from some triples, and its clashes. None if there is no contradiction."""
-    closure, rules = Closure(Schema(triples)), read_rules(triples)
+    closure, rules = Closure(RoleGraph(triples)), read_rules(triples)
     roles = roles_in(closure, rules, (o for _, _, o in triples if o in DATATYPES))
     model = Model(Plan(closure, rules, roles, (KIND, *r.KINDS)))
-    Joins(model).add(triples)
+    Saturation(model).add(triples)
     broken = list(clashes(model))
     return (model, broken) if broken or closure.clash(()) else None
 

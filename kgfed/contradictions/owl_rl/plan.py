@@ -12,7 +12,7 @@ from typing import TypeVar
 from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.ontology import rules as r
 from kgfed.ontology.roles import EVERYTHING, NOTHING
-from kgfed.ontology.rules import SAME, Constraint, Inference, Mark, Rule, flip
+from kgfed.ontology.rules import SAME, Concept, Constraint, Inference, Rule, flip
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import DATATYPES
 from kgfed.rdf.terms import Term, is_literal
@@ -78,18 +78,22 @@ class Plan:
         """The properties in use whose values have to be in a datatype."""
         return {prop for kind, prop in self.giving(datatype) or () if kind == "object"}
 
-    def final(self) -> dict[Role, list[r.Onto | r.Meet]]:
+    def final(self) -> dict[Role, list[r.SomeValues | r.Intersection]]:
         """The class expressions that no rule looks at and that a node's own roles set off.
 
         A node is in one of them to no effect, unless it can also be in a disjoint class.
         """
         looked_at = self.datatypes.union(*(rule.classes for rule in self._rules))
-        composed = set().union(*map(self.composed, (r.Chain, r.Transitive, r.Gives)))
-        final: dict[Role, list[r.Onto | r.Meet]] = defaultdict(list)
+        composed = set().union(*map(self.composed, (r.PropertyChain, r.Transitive, r.HasValue)))
+        final: dict[Role, list[r.SomeValues | r.Intersection]] = defaultdict(list)
         others = set()
         for rule in self.of(Inference):
             local = len(rule.props) < 2 and composed.isdisjoint(rule.props)
-            if isinstance(rule, r.Onto | r.Meet) and local and rule.head.kind == "type":
+            if (
+                isinstance(rule, r.SomeValues | r.Intersection)
+                and local
+                and rule.head.kind == "type"
+            ):
                 final[rule.head].append(rule)
             else:
                 others.add(rule.head)
@@ -120,8 +124,8 @@ class Plan:
 
     def _clashing_classes(self, possible: set[Role]) -> Iterator[Term]:
         if KIND in self.kinds:
-            for barrier in self.closure.schema.barriers:
-                members = [cls for cls, _ in barrier if Role("type", cls) in possible]
+            for axiom in self.closure.schema.disjointness:
+                members = [cls for cls, _ in axiom if Role("type", cls) in possible]
                 yield from members if len(members) > 1 else ()
             if NOTHING in possible:
                 yield v.NOTHING
@@ -138,7 +142,7 @@ class Plan:
         ]
         props = []
         if stack or classes or equal:
-            stack += [rule for rule in constraints if isinstance(rule, r.AtMostOne | r.Key)]
+            stack += [rule for rule in constraints if isinstance(rule, r.AtMostOne | r.HasKey)]
             props.append(SAME)
         seen = set()
         while stack or classes or props:
@@ -169,7 +173,7 @@ def _premises(rule: Rule) -> list[Role]:
 
 
 def _conclusions(rule: Rule) -> list[Role]:
-    if isinstance(rule, r.Chain | r.Gives):
+    if isinstance(rule, r.PropertyChain | r.HasValue):
         return [rule.head, flip(rule.head)]
     return [rule.head] if isinstance(rule, Inference) else []
 
@@ -179,11 +183,11 @@ def _by_conclusion(rules: list[Rule]) -> tuple[dict[Role, list[Rule]], dict[Role
     by_role: dict[Role, list[Rule]] = defaultdict(list)
     by_link: dict[Role, list[Rule]] = defaultdict(list)
     for rule in rules:
-        if isinstance(rule, r.Chain | r.Transitive | r.Gives):
+        if isinstance(rule, r.PropertyChain | r.Transitive | r.HasValue):
             by_link[rule.head].append(rule)
         elif isinstance(rule, Inference):
             by_role[rule.head].append(rule)
-        if isinstance(rule, r.Gives):
+        if isinstance(rule, r.HasValue):
             by_role[flip(rule.head)].append(rule)
     return by_role, by_link
 
@@ -194,45 +198,45 @@ HELPER = " "
 
 class Triggers:
     def __init__(self, plan: Plan) -> None:
-        #: For a property, the marks at the far end of a link, each with a role for the near end.
-        self.by_link: dict[Role, list[tuple[Mark, Role]]] = defaultdict(list)
+        #: For a property, the concepts at the far end of a link, each with a role for the near end.
+        self.by_link: dict[Role, list[tuple[Concept, Role]]] = defaultdict(list)
         #: For a class, the properties that lead from its instances to nodes that gain a role.
         self.by_class: dict[Term, list[tuple[Role, Role]]] = defaultdict(list)
         self.rules: dict[Term, list[r.Rule]] = defaultdict(list)
         self.single: dict[Role, list[r.AtMostOne]] = defaultdict(list)
         #: Individuals that rules name, each with a role that it has from the start.
-        self.named = [(rule.item.term, rule.head) for rule in plan.of(r.Member)]
+        self.named = [(rule.item.term, rule.head) for rule in plan.of(r.OneOf)]
         self._plan = plan
         self._numbers = count()
         self._transitive = [p for t in plan.of(r.Transitive) for p in (t.head, flip(t.head))]
-        for onto in plan.of(r.Onto):
-            self._walk(onto)
+        for some in plan.of(r.SomeValues):
+            self._walk(some)
         for single in plan.of(r.AtMostOne):
             self.single[single.props[0]].append(single)
-        for rule in (*plan.of(r.Meet), *plan.of(r.Gives), *plan.of(r.AtMostOne)):
+        for rule in (*plan.of(r.Intersection), *plan.of(r.HasValue), *plan.of(r.AtMostOne)):
             for cls in dict.fromkeys(rule.classes):
                 self.rules[cls].append(rule)
 
-    def _walk(self, rule: r.Onto) -> None:
-        (mark,) = rule.marks
-        if mark.kind == "is" and not is_literal(mark.term):
-            self.named.append((mark.term, helper := self._helper()))
-            mark = Mark("type", helper.term)
+    def _walk(self, rule: r.SomeValues) -> None:
+        (concept,) = rule.concepts
+        if concept.kind == "is" and not is_literal(concept.term):
+            self.named.append((concept.term, helper := self._helper()))
+            concept = Concept("type", helper.term)
         heads = [rule.head, *(self._helper() for _ in rule.props[1:])]
         for prop, head in zip(rule.props[::-1], heads[::-1], strict=True):
-            self._step(prop, mark, head)
+            self._step(prop, concept, head)
             for transitive in self._transitive:
                 if transitive in self._plan.below[prop]:
                     helper = self._helper()
-                    self._step(transitive, mark, helper)
-                    self._step(transitive, Mark("type", helper.term), helper)
-                    self._step(transitive, Mark("type", helper.term), head)
-            mark = Mark("type", head.term)
+                    self._step(transitive, concept, helper)
+                    self._step(transitive, Concept("type", helper.term), helper)
+                    self._step(transitive, Concept("type", helper.term), head)
+            concept = Concept("type", head.term)
 
-    def _step(self, prop: Role, mark: Mark, head: Role) -> None:
-        self.by_link[prop].append((mark, head))
-        if mark.kind == "type":
-            self.by_class[mark.term].append((flip(prop), head))
+    def _step(self, prop: Role, concept: Concept, head: Role) -> None:
+        self.by_link[prop].append((concept, head))
+        if concept.kind == "type":
+            self.by_class[concept.term].append((flip(prop), head))
 
     def _helper(self) -> Role:
         return Role("type", f"{HELPER}{next(self._numbers)}")

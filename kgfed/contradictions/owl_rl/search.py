@@ -12,16 +12,16 @@ from itertools import count
 from kgfed.contradictions.constraints import Check, Checklist
 from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.contradictions.owl_rl.clashes import clashes
-from kgfed.contradictions.owl_rl.model import Joins, Model
+from kgfed.contradictions.owl_rl.model import Model, Saturation
 from kgfed.contradictions.owl_rl.plan import Plan
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import Phrase
-from kgfed.ontology.rules import ANY, SAME, Mark, flip
+from kgfed.ontology.rules import ANY, SAME, Concept, flip
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import LINKED, Conflict, Role, Source, alias_links, report_gap, watching
-from kgfed.sources.links import Question, in_groups, with_loops
+from kgfed.sources.links import LinkQuestion, in_groups, with_loops
 from kgfed.sources.literals import have_many_spellings, outside
 
 #: From so many rounds on, or past so many queries in one, reading by role may cost less.
@@ -31,7 +31,7 @@ _EXPRESSIONS: Check = (KIND, Phrase("the classes that class expressions give do 
 _EQUALITY: Check = (r.DIFFERENT, Phrase("the names that owl:sameAs joins do not clash"))
 
 
-class Gathering:
+class RuleSearch:
     """Fills a model until it has every clash of a source.
 
     :param limit: once a step has found so many clashing nodes, its other seeds are left.
@@ -47,7 +47,7 @@ class Gathering:
         scope: Collection[Role],
     ) -> None:
         self.model = Model(plan)
-        self.joins = Joins(self.model)
+        self.saturation = Saturation(self.model)
         self.checks: list[Check] = []
         #: Whether every owl:sameAs link that matters was read.
         self.has_aliases = True
@@ -64,7 +64,7 @@ class Gathering:
         self._conflicts: list[Conflict] = []
         self._identity: set[Triple] = set()
         self._read_by_role = False
-        self._composed = plan.composed(r.Chain)
+        self._composed = plan.composed(r.PropertyChain)
         self.model.quiet = self._final = plan.final()
 
     def run(self, known: Iterable[Triple], *, any_role: bool, tick: bool) -> None:
@@ -87,7 +87,7 @@ class Gathering:
         ]
         self.checks = [check for _, checks in steps for check in checks]
         self._checklist.plan(self.checks)
-        self.joins.add(known)
+        self.saturation.add(known)
         progress.info("looking for candidates of the other rules")
         for seed, checks in steps:
             with watching() as gaps:
@@ -119,7 +119,7 @@ class Gathering:
 
     def _add(self, triples: Collection[Triple]) -> None:
         if any(triple not in self.model.triples for triple in triples):
-            self.joins.add(triples)
+            self.saturation.add(triples)
 
     def _fetch(self) -> None:
         """Fetch all about the seeds, and then about each node that this changes."""
@@ -188,10 +188,10 @@ class Gathering:
     def _named(self) -> set[Term]:
         """The individuals that rules name."""
         plan = self._plan
-        named = {m.term for rule in plan.of(r.Rule) for m in rule.marks if m.kind == "is"}
-        named.update(rule.value for rule in plan.of(r.Gives))
-        named.update(rule.item.term for rule in plan.of(r.Member))
-        return named.union(item.term for rule in plan.of(r.Distinct) for item in rule.items)
+        named = {m.term for rule in plan.of(r.Rule) for m in rule.concepts if m.kind == "is"}
+        named.update(rule.value for rule in plan.of(r.HasValue))
+        named.update(rule.item.term for rule in plan.of(r.OneOf))
+        return named.union(item.term for rule in plan.of(r.AllDifferent) for item in rule.items)
 
     def _seed_final(self) -> None:
         """Seed the nodes that can be in a final expression and in a class that it excludes."""
@@ -215,36 +215,41 @@ class Gathering:
     def _seed_classes(self) -> None:
         plan = self._plan
         self._seed_final()
-        for onto in plan.of(r.Onto):
-            if onto.head in self._final:
+        for some in plan.of(r.SomeValues):
+            if some.head in self._final:
                 continue
-            if len(onto.props) > 1:
-                self._meet(plan.stated(flip(onto.props[0])), plan.stated(onto.props[1]))
-                self._take_whole(onto.props[2:])
+            if len(some.props) > 1:
+                self._meet(plan.stated(flip(some.props[0])), plan.stated(some.props[1]))
+                self._take_whole(some.props[2:])
             else:
-                self._meet_mark(onto.marks[0], flip(onto.props[0]))
-        for rule in (*plan.of(r.Meet), *plan.of(r.Gives)):
+                self._meet_concept(some.concepts[0], flip(some.props[0]))
+        for rule in (*plan.of(r.Intersection), *plan.of(r.HasValue)):
             if rule.head not in self._final:
                 self._meet(*map(plan.giving, rule.classes))
-        for gives in plan.of(r.Gives):
-            if is_literal(gives.value):
-                self._take_whole(plan.above.get(gives.head, ()))
+        for has_value in plan.of(r.HasValue):
+            if is_literal(has_value.value):
+                self._take_whole(plan.above.get(has_value.head, ()))
 
     def _seed_links(self) -> None:
         plan, source = self._plan, self._source
         for forbidden in plan.of(r.NoValue):
-            self._meet_mark(forbidden.marks[0], forbidden.props[0])
-        for rule in plan.of(r.Chain):
+            self._meet_concept(forbidden.concepts[0], forbidden.props[0])
+        for rule in plan.of(r.PropertyChain):
             self._take_whole([*rule.props, *plan.above[rule.head]])
-        for prop in self.joins.transitive:
+        for prop in self.saturation.transitive:
             self._take_whole(plan.above[prop])
-        questions: list[Question] = [tuple(map(plan.stated, a.props)) for a in plan.of(r.Apart)]
-        questions += [(plan.stated(flip(key.props[0])),) for key in plan.of(r.Key)]
-        restricted: list[Question] = []
+        questions: list[LinkQuestion] = [
+            tuple(map(plan.stated, a.props)) for a in plan.of(r.DisjointProperties)
+        ]
+        questions += [(plan.stated(flip(key.props[0])),) for key in plan.of(r.HasKey)]
+        restricted: list[LinkQuestion] = []
         owners = []
         for single in plan.of(r.AtMostOne):
             family = plan.stated(single.props[0])
-            if single.marks[0] != ANY and (side := plan.giving(single.marks[0].term)) is not None:
+            if (
+                single.concepts[0] != ANY
+                and (side := plan.giving(single.concepts[0].term)) is not None
+            ):
                 restricted += [(family,)] * bool(side)
                 owners += [[side, family]] * bool(side and family)
             else:
@@ -254,7 +259,7 @@ class Gathering:
         nodes, self._triples = in_groups(source, questions)
         several = in_groups(source, restricted)[0]
         self._nodes |= nodes | (several and several & source.in_conflict(owners))
-        loops = {p for rule in plan.of(r.NoLoop) for _, p in plan.stated(rule.props[0])}
+        loops = {p for rule in plan.of(r.Irreflexive) for _, p in plan.stated(rule.props[0])}
         self._nodes |= with_loops(source, loops)
 
     def _seed_literals(self) -> None:
@@ -268,12 +273,12 @@ class Gathering:
         if given and all(given):
             self._conflicts.append([given[0], given[-1]])
 
-    def _meet_mark(self, mark: Mark, prop: Role) -> None:
-        """Seed the nodes that have a mark and a link."""
-        if mark.kind == "type":
-            self._meet(self._plan.giving(mark.term), self._plan.stated(prop))
-        elif mark.kind == "is" and not is_literal(mark.term):
-            self._nodes.add(mark.term)
+    def _meet_concept(self, concept: Concept, prop: Role) -> None:
+        """Seed the nodes that have a concept and a link."""
+        if concept.kind == "type":
+            self._meet(self._plan.giving(concept.term), self._plan.stated(prop))
+        elif concept.kind == "is" and not is_literal(concept.term):
+            self._nodes.add(concept.term)
         else:
             self._take_whole([prop])
 
@@ -288,14 +293,14 @@ class Gathering:
             for node in model.holders(rule.props[0]) if rule.classes else ():
                 values = model.far(node, rule.props[0])
                 if len(values) > isinstance(rule, r.AtMostOne):
-                    if not model.has(node, rule.marks[0]):
+                    if not model.has(node, rule.concepts[0]):
                         found.update([node] if rule.props[0] in self._composed else ())
-                    elif rule.marks[1].kind == "type":
+                    elif rule.concepts[1].kind == "type":
                         found.update(values)
-        for onto in self._plan.of(r.Onto):
-            if onto.classes and onto.props[0] in self._composed:
-                found.update(model.holders(flip(onto.props[0])))
-        for key in self._plan.of(r.Key):
+        for some in self._plan.of(r.SomeValues):
+            if some.classes and some.props[0] in self._composed:
+                found.update(model.holders(flip(some.props[0])))
+        for key in self._plan.of(r.HasKey):
             for value in model.holders(back := flip(key.props[0])):
                 if len(sharers := model.far(value, back)) > 1:
                     found.update(sharers)

@@ -67,7 +67,7 @@ _FILLERS = (v.SOME_VALUES, ALL_VALUES, v.HAS_VALUE, ON_DATA_RANGE)
 
 
 @dataclass(frozen=True)
-class Sorting:
+class PropertyKinds:
     """A property that is neither a data property nor an annotation is an object property."""
 
     data_properties: Collection[Term]
@@ -75,7 +75,7 @@ class Sorting:
     data_ranges: Collection[Term]
 
     @classmethod
-    def of(cls, schema: Collection[Triple], assertions: Iterable[Triple] = ()) -> "Sorting":
+    def of(cls, schema: Collection[Triple], assertions: Iterable[Triple] = ()) -> "PropertyKinds":
         """Go by declarations; failing those, by ranges, related properties and most values."""
         declared = defaultdict(set)
         for s, p, o in schema:

@@ -19,7 +19,7 @@ from kgfed.contradictions.reasoner.axioms import (
     ONE_OF,
     THING,
     Node,
-    Sorting,
+    PropertyKinds,
     is_built_in_datatype,
     set_of,
 )
@@ -62,8 +62,8 @@ def is_property(term: Term) -> bool:
 class Expressions:
     """Reads the expressions among some triples, and notes in `used` those that it took."""
 
-    def __init__(self, triples: Iterable[Triple], sorting: Sorting) -> None:
-        self.sorting = sorting
+    def __init__(self, triples: Iterable[Triple], kinds: PropertyKinds) -> None:
+        self.kinds = kinds
         self.used: list[Triple] = []
         #: The triples whose class expression could not be read.
         self.unread: set[Triple] = set()
@@ -120,9 +120,9 @@ class Expressions:
         return "Literal", text, language or self.data_range(datatype or "", defined=False)
 
     def property(self, term: Term) -> Node:
-        if not is_property(term) or term in self.sorting.annotations:
+        if not is_property(term) or term in self.kinds.annotations:
             raise UnreadableError
-        return "DataProperty" if term in self.sorting.data_properties else "ObjectProperty", term
+        return "DataProperty" if term in self.kinds.data_properties else "ObjectProperty", term
 
     def object_property(self, term: Term) -> Node:
         if (node := self.property(term))[0] != "ObjectProperty":
@@ -131,7 +131,7 @@ class Expressions:
 
     def cls(self, term: Term) -> Node:
         """A blank node with one definition is that definition; any other term is a name."""
-        if is_literal(term) or term in self.sorting.data_ranges or is_built_in_datatype(term):
+        if is_literal(term) or term in self.kinds.data_ranges or is_built_in_datatype(term):
             raise UnreadableError
         if self.is_inlined(term) and term not in self._open:
             (triple,) = self.stated(term, *BOOLEANS, *RESTRICTIONS)

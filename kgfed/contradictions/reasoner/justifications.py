@@ -4,9 +4,9 @@ from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.quickxplain import irreducible, shrink
-from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, Sorting, triples_of
+from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, PropertyKinds, triples_of
 from kgfed.contradictions.reasoner.modules import Modules
 from kgfed.contradictions.reasoner.process import Reasoner, RefusedError, UndecidedError
 from kgfed.contradictions.reasoner.translation import Translator
@@ -34,14 +34,14 @@ class Justification(NamedTuple):
 class Justifier:
     """Checks assertions (*facts*) together with the part of a schema that they need."""
 
-    def __init__(self, reasoner: Reasoner, schema: Sequence[Axiom], sorting: Sorting) -> None:
+    def __init__(self, reasoner: Reasoner, schema: Sequence[Axiom], kinds: PropertyKinds) -> None:
         self.reasoner = reasoner
         self.modules = Modules(schema)
         #: What the reasoner would not take, with its reason.
         self.refused: dict[Axiom, str] = {}
         #: One part of each contradiction found, left out so that others can show.
         self.lifted: set[Axiom] = set()
-        self._sorting = sorting
+        self._kinds = kinds
         self._uses: Counter[Axiom] = Counter()
 
     def cover(self, facts: Sequence[Axiom]) -> Iterator[Justification]:
@@ -136,7 +136,7 @@ class Justifier:
         given = [fact.node for fact in found.facts if not fact.triples]
 
         def fails(triples: list[Triple]) -> bool:
-            read = Translator(triples, self._sorting).read(triples)
+            read = Translator(triples, self._kinds).read(triples)
             return self._inconsistent([*given, *(axiom.node for axiom in read)])
 
         triples = triples_of(axioms)
@@ -213,13 +213,13 @@ class ClassCheck:
     That a class is empty is mostly quick to see, even where others keep a reasoner busy for long.
     """
 
-    def __init__(self, justifier: Justifier, inquiry: Inquiry) -> None:
-        self._justifier, self._inquiry = justifier, inquiry
+    def __init__(self, justifier: Justifier, findings: Findings) -> None:
+        self._justifier, self._findings = justifier, findings
         self._reasoner = justifier.reasoner
         names = sorted(name for name in justifier.modules.users if name[0] == "Class")
         names = [name for name in names if is_iri(name[1]) and not v.is_vocabulary(name[1])]
         self._total = len(names)
-        names = [name for name in names if name[1] not in inquiry.unsatisfiable]
+        names = [name for name in names if name[1] not in findings.unsatisfiable]
         self._open = set(names)
         starts = range(0, len(names), BATCH)
         self._waiting = deque((names[at : at + BATCH], GLANCE * 10) for at in starts)
@@ -261,5 +261,5 @@ class ClassCheck:
             witness = Axiom(("ClassAssertionAxiom", cls, (INDIVIDUAL, "?witness")))
             if self._justifier.ask([witness]) is None:
                 found = self._justifier.justify([witness])
-                self._inquiry.add_unsatisfiable(cls[1], self._justifier.triples(found))
+                self._findings.add_unsatisfiable(cls[1], self._justifier.triples(found))
             self._open.remove(cls)

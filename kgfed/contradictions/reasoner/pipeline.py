@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from kgfed.contradictions.findings import Inquiry
+from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.reasoner import patterns as wording
-from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, Sorting, triples_of
+from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, PropertyKinds, triples_of
 from kgfed.contradictions.reasoner.justifications import ClassCheck, Justification, Justifier
 from kgfed.contradictions.reasoner.process import Reasoner, RefusedError, UndecidedError
 from kgfed.contradictions.reasoner.subgraphs import fetch_assertions, split
@@ -46,26 +46,31 @@ class Limits:
 
 
 class Pipeline:
-    """Adds what a reasoner finds to an inquiry. Use it within the block of `notes`."""
+    """Adds what a reasoner finds to an findings. Use it within the block of `notes`."""
 
     def __init__(
-        self, graph: Source, ontology: Source, inquiry: Inquiry, reasoner: Reasoner, limits: Limits
+        self,
+        graph: Source,
+        ontology: Source,
+        findings: Findings,
+        reasoner: Reasoner,
+        limits: Limits,
     ) -> None:
-        self._inquiry, self._reasoner, self._limits = inquiry, reasoner, limits
+        self._findings, self._reasoner, self._limits = findings, reasoner, limits
         progress.info("fetching axioms and assertions for the reasoner")
         schema = fetch_schema(ontology)
         budget = limits.subgraph_size * limits.max_subgraphs
         self._assertions, self._whole = fetch_assertions(graph, schema, budget)
-        known = self._assertions & inquiry.tally.evidence
+        known = self._assertions & findings.counter.evidence
         self._known = known if len(known) > KNOWN else set()
-        sorting = Sorting.of(schema, self._assertions)
-        self._translator = Translator(schema, sorting)
+        kinds = PropertyKinds.of(schema, self._assertions)
+        self._translator = Translator(schema, kinds)
         self._schema = self._translator.schema()
-        self._justifier = Justifier(reasoner, self._schema, sorting)
+        self._justifier = Justifier(reasoner, self._schema, kinds)
         self._facts: dict[Triple, list[Axiom]] = {}
         self._checked: set[Triple] = set()
         self._subgraphs = 0
-        self._classes = ClassCheck(self._justifier, inquiry)
+        self._classes = ClassCheck(self._justifier, findings)
         #: For each subgraph with contradictions, its facts and the justifications found.
         self._found: list[tuple[list[Axiom], list[Justification]]] = []
         #: How many justifications were new.
@@ -83,9 +88,9 @@ class Pipeline:
             with suppress(UndecidedError):  # supports are lower bounds in any case
                 for facts, found in self._found:
                     self._look_around(facts, found)
-        self._inquiry.kinds += (wording.KIND,)
-        self._inquiry.testable |= any(map(wording.can_forbid, self._schema))
-        self._inquiry.coverage = self._coverage()
+        self._findings.kinds += (wording.KIND,)
+        self._findings.testable |= any(map(wording.can_forbid, self._schema))
+        self._findings.coverage = self._coverage()
         notes.warnings += self._warnings()
 
     def finish(self, result: Analysis) -> Analysis:
@@ -171,12 +176,12 @@ class Pipeline:
                 stale += not self._add(other)
 
     def _add(self, found: Justification) -> bool:
-        if self._inquiry.is_ruled_out(triples_of([*found.facts, *found.axioms])):
+        if self._findings.is_ruled_out(triples_of([*found.facts, *found.axioms])):
             return False
         triples = self._justifier.triples(found)
         pattern = wording.pattern_of(triples, wording.KIND, wording.family_of(found))
         violation = wording.violation_of(found, triples)
-        new = self._inquiry.add_justification(
+        new = self._findings.add_justification(
             triples, wording.entities_of(found), violation, pattern
         )
         self._added += new

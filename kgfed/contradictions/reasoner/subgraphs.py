@@ -4,7 +4,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from kgfed.contradictions.reasoner.axioms import DECLARATIONS, Sorting
+from kgfed.contradictions.reasoner.axioms import DECLARATIONS, PropertyKinds
 from kgfed.contradictions.reasoner.translation import is_assertion
 from kgfed.errors import IncompleteError
 from kgfed.rdf import vocabulary as v
@@ -25,7 +25,7 @@ class Fetched(NamedTuple):
 def fetch_assertions(graph: Source, schema: Collection[Triple], budget: int) -> Fetched:
     """The assertions that use a term of the schema. A large endpoint gives about `budget`."""
     terms = {term for s, _, o in schema if o not in DECLARATIONS for term in (s, o)} | {v.NOTHING}
-    terms -= set(Sorting.of(schema).annotations)
+    terms -= set(PropertyKinds.of(schema).annotations)
     terms |= {v.OWL + f"bottom{sort}Property" for sort in ("Object", "Data")}
     predicates = {t for t in terms if not is_literal(t) and is_assertion(("", t, ""))}
     predicates = {role.term for role in graph.used([Role("subject", p) for p in predicates])}

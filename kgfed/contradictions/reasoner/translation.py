@@ -11,7 +11,7 @@ from kgfed.contradictions.reasoner.axioms import (
     THING,
     Axiom,
     Node,
-    Sorting,
+    PropertyKinds,
     set_of,
 )
 from kgfed.contradictions.reasoner.expressions import (
@@ -68,8 +68,8 @@ def is_assertion(triple: Triple) -> bool:
 class Translator(Expressions):
     """Reads axioms, and assertions whose class expressions are among the triples given."""
 
-    def __init__(self, triples: Collection[Triple], sorting: Sorting) -> None:
-        super().__init__(triples, sorting)
+    def __init__(self, triples: Collection[Triple], kinds: PropertyKinds) -> None:
+        super().__init__(triples, kinds)
         self._triples = triples
 
     def schema(self) -> list[Axiom]:
@@ -116,9 +116,9 @@ class Translator(Expressions):
     def _axiom(self, triple: Triple) -> Iterator[Node]:
         s, p, o = triple
         if p in _PROPERTY_AXIOMS or (p == v.TYPE and o in _TRAITS):
-            if is_property(s) and s not in self.sorting.annotations:
+            if is_property(s) and s not in self.kinds.annotations:
                 yield from self._of_property(triple)
-        elif s in self.sorting.data_ranges:
+        elif s in self.kinds.data_ranges:
             return  # a definition is read where the range is used
         elif p in _CLASS_AXIOMS:
             yield from self._of_class(triple)
@@ -179,7 +179,7 @@ class Translator(Expressions):
             if len(chain) < 2:
                 raise UnreadableError
             yield "SubPropertyChainOfAxiom", ("list", *chain), self.object_property(s)
-        elif is_property(o) and o not in self.sorting.annotations:
+        elif is_property(o) and o not in self.kinds.annotations:
             yield from _related(p, [on, self.property(o)])
 
     def _group(self, kind: Term, members: Term) -> Iterator[Node]:

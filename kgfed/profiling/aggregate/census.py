@@ -1,8 +1,9 @@
 """The counting that `cardinalities`, `profile` and `shapes` share, whatever engine does it.
 
-A node's *sort* is its kind with the types that it states. A *star* is a node's sort, a property,
-and how many distinct values of each sort the node has for that property. A *census* says how many
-nodes have each star. It knows no schema, and every figure of those commands follows from it.
+A node's *sort* is its `TypeSet`: the classes that it states. A *star* is a sort, a property, and
+how many distinct values of each sort a node has for it, such as "a Cat with 2 owners who are
+Persons". A *census* says how many nodes have each star. It knows no schema, and every figure of
+those commands follows from it.
 """
 
 from abc import ABC, abstractmethod
@@ -14,7 +15,7 @@ from operator import attrgetter
 from typing import Literal, NamedTuple, TypeVar
 
 from kgfed.profiling.aggregate.cliques import Merging
-from kgfed.profiling.arrays import Column, column, tally
+from kgfed.profiling.arrays import Column, column, group_rows
 from kgfed.rdf.terms import Term, is_blank, is_literal
 from kgfed.rdf.vocabulary import RDF, XSD
 
@@ -24,7 +25,7 @@ LANG_STRING = RDF + "langString"
 Kind = Literal["iri", "blank", "literal"]
 
 
-class Sort(NamedTuple):
+class TypeSet(NamedTuple):
     """A kind of node, with its sorted stated types or its one datatype.
 
     An anonymous class is among the types only if it is stated to be a subclass of something.
@@ -90,7 +91,7 @@ class Stars(NamedTuple):
         """Rows of a sort, a property, a sort of values, and the triples that join the two."""
         star = self.arm_star
         triples = self.arm_size * self.nodes[star]
-        return tally(self.sort[star], self.property[star], self.arm_sort, weights=triples)
+        return group_rows(self.sort[star], self.property[star], self.arm_sort, weights=triples)
 
 
 def _places(ordered: Column, *numbers: int) -> list[int]:
@@ -104,7 +105,7 @@ Examples = tuple[Column, Sequence[Term]]
 class Census(ABC):
     """The stars of a graph. A property that could not be counted in full has none."""
 
-    sorts: Sequence[Sort]
+    sorts: Sequence[TypeSet]
     #: For each sort, the number of its nodes that are the subject of a triple.
     sizes: Column
     #: Sorted.
@@ -125,33 +126,33 @@ class Census(ABC):
 T = TypeVar("T")
 
 #: A sort, and a property that some of its nodes lack.
-Lack = tuple[Sort, Term]
+Lack = tuple[TypeSet, Term]
 
 
 class Star(NamedTuple):
-    sort: Sort
+    sort: TypeSet
     property: Term
     degree: int
     #: The number of values of each sort, sorted; empty without detail.
-    arms: tuple[tuple[Sort, int], ...] = ()
+    arms: tuple[tuple[TypeSet, int], ...] = ()
 
 
-def star_of(sort: Sort, property: Term, arms: Iterable[tuple[Sort, int]]) -> Star:
+def star_of(sort: TypeSet, property: Term, arms: Iterable[tuple[TypeSet, int]]) -> Star:
     """The star with some arms, of which several may have one sort."""
-    sizes: Counter[Sort] = Counter()
+    sizes: Counter[TypeSet] = Counter()
     for far, size in arms:
         sizes[far] += size
     return Star(sort, property, sizes.total(), tuple(sorted(sizes.items())))
 
 
-class TalliedCensus(Census):
+class GroupedCensus(Census):
     """Holds distinct stars with their counts, and asks the engine again for names."""
 
-    def __init__(self, sizes: Mapping[Sort, int], stars: Sequence[Mapping[Star, int]]) -> None:
+    def __init__(self, sizes: Mapping[TypeSet, int], stars: Sequence[Mapping[Star, int]]) -> None:
         self._listed = [sorted(counted, key=attrgetter("property")) for counted in stars]
         self.properties = sorted({star.property for star in stars[0]})
         places = {property: place for place, property in enumerate(self.properties)}
-        numbers: dict[Sort, int] = defaultdict(count().__next__)
+        numbers: dict[TypeSet, int] = defaultdict(count().__next__)
         numbers.update({sort: numbers[sort] for sort in sizes})
         self.stars = [
             Stars(

@@ -14,11 +14,11 @@ from typing import TypeVar
 
 from kgfed.errors import IncompleteError
 from kgfed.profiling.aggregate.census import (
+    GroupedCensus,
     Lack,
     Request,
-    Sort,
     Star,
-    TalliedCensus,
+    TypeSet,
     datatype_of,
     kind_of,
     star_of,
@@ -47,7 +47,7 @@ def can_download(sources: Iterable[Source]) -> bool:
     return sum(source.download_size() for source in sources) <= DOWNLOAD_LIMIT
 
 
-class RemoteCensus(TalliedCensus):
+class RemoteCensus(GroupedCensus):
     def __init__(self, source: Source, home: Source, request: Request) -> None:
         self._request = request
         self._home = home
@@ -201,16 +201,16 @@ class RemoteCensus(TalliedCensus):
         s, p, o = triple
         return self._aliases.get(s, s), p, self._aliases.get(o, o)
 
-    def _is_counted(self, sort: Sort) -> bool:
+    def _is_counted(self, sort: TypeSet) -> bool:
         """Whether the server's figures take in the nodes of a sort."""
         return not self._server.classes or not self._server.classes.isdisjoint(sort.types)
 
-    def _sorts_of(self, triples: Iterable[Triple]) -> Callable[[Term], Sort]:
+    def _sorts_of(self, triples: Iterable[Triple]) -> Callable[[Term], TypeSet]:
         types, chosen = defaultdict(list), self._server.classes
         for s, _, o in sorted(triple for triple in triples if triple[1] == v.TYPE):
             if o in chosen if chosen else is_iri(o) or o in self._anonymous:
                 types[s].append(o)
-        return lambda node: Sort(
+        return lambda node: TypeSet(
             kind_of(node), (datatype_of(node),) if is_literal(node) else tuple(types.get(node, ()))
         )
 
@@ -223,7 +223,7 @@ def _shared(cliques: Iterable[Sequence[Term]], among: set[Term]) -> Iterator[Ter
 
 
 def _stars(
-    triples: Iterable[Triple], sorts: Callable[[Term], Sort], inverse: bool, *, detail: bool
+    triples: Iterable[Triple], sorts: Callable[[Term], TypeSet], inverse: bool, *, detail: bool
 ) -> Iterator[tuple[Star, Term]]:
     values = defaultdict(list)
     for s, p, o in triples:

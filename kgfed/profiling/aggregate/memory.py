@@ -5,9 +5,9 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from kgfed.profiling.aggregate.census import Census, Examples, Request, Sort, Stars, datatype_of
+from kgfed.profiling.aggregate.census import Census, Examples, Request, Stars, TypeSet, datatype_of
 from kgfed.profiling.aggregate.cliques import Merging, aliases_of, find_cliques, summarise
-from kgfed.profiling.arrays import Column, Lists, find, owners, pairs, runs, sums, tally
+from kgfed.profiling.arrays import Column, Lists, find, group_rows, owners, pairs, runs, sums
 from kgfed.rdf import vocabulary as v
 from kgfed.sources import Encoded
 
@@ -31,7 +31,7 @@ class LocalCensus(Census):
             s, o, p = s[p >= 0], o[p >= 0], p[p >= 0]
             self.stars = [self._detailed(s, p, o), self._detailed(o, p, s)]
         else:
-            p, s, degree = tally(p, s)
+            p, s, degree = group_rows(p, s)
             self.stars = [self._stars(s, p, degree, s[:0], s[:0], s[:0])]
 
     def having(self, stars: Column, inverse: bool) -> Examples:
@@ -46,7 +46,7 @@ class LocalCensus(Census):
         return rows[without], self._graph.decode(nodes[without])
 
     def _detailed(self, near: Column, p: Column, far: Column) -> Stars:
-        p, near, sort, size = tally(p, near, self._sort[far])
+        p, near, sort, size = group_rows(p, near, self._sort[far])
         starts = runs(p, near)
         arms = owners(starts, len(p)), sort, size.astype(np.int32)
         return self._stars(near[starts], p[starts], sums(size, starts), *arms)
@@ -81,11 +81,11 @@ def _merge(graph: Encoded, examples: int) -> tuple[Encoded, Merging]:
     return merged, summarise(cliques, len(graph), len(merged), examples)
 
 
-def _sorts(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[Sort], Column]:
+def _sorts(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[TypeSet], Column]:
     """The sorts, and the sort of each term. `terms` is a graph of the same terms."""
     blank, literal = terms.blank, terms.literal
     sort = blank.astype(np.int32)
-    sorts = [Sort("iri"), Sort("blank")]
+    sorts = [TypeSet("iri"), TypeSet("blank")]
     nodes, classes = graph.pairs(v.TYPE)
     placed = _among(graph.pairs(v.SUBCLASS)[0], graph)
     kept = ~literal[classes] & (~blank[classes] | placed[classes])
@@ -96,10 +96,10 @@ def _sorts(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[Sort],
     keys = zip(blank[nodes[starts]].tolist(), stated, strict=True)
     sort[nodes[starts]] = np.fromiter(map(typed.__getitem__, keys), np.int32)
     name = graph.terms.__getitem__
-    sorts += [Sort("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
+    sorts += [TypeSet("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
     if datatypes:
         numbers: dict[str, int] = defaultdict(count(len(sorts)).__next__)
         found = map(datatype_of, graph.decode(np.flatnonzero(literal)))
         sort[literal] = np.fromiter(map(numbers.__getitem__, found), np.int32)
-        sorts += [Sort("literal", (datatype,)) for datatype in numbers]
+        sorts += [TypeSet("literal", (datatype,)) for datatype in numbers]
     return sorts, sort

@@ -11,7 +11,15 @@ from typing import Any, cast
 from urllib.parse import unquote
 
 from kgfed.errors import IncompleteError
-from kgfed.profiling.aggregate.census import LANG_STRING, Kind, Lack, Request, Sort, Star, star_of
+from kgfed.profiling.aggregate.census import (
+    LANG_STRING,
+    Kind,
+    Lack,
+    Request,
+    Star,
+    TypeSet,
+    star_of,
+)
 from kgfed.progress import progress
 from kgfed.rdf.terms import Term, as_integer, literal_parts
 from kgfed.rdf.vocabulary import TYPE
@@ -41,7 +49,7 @@ class Server:
         #: The classes that every query is confined to, if it is.
         self.classes = set(classes) if classes and len(chosen) == 1 else None
         self._options = {"merge": request.merge, "classes": chosen[0] if self.classes else None}
-        self._sorts = {f"{mark}0": Sort(kind) for mark, kind in _KINDS.items()}
+        self._sorts = {f"{mark}0": TypeSet(kind) for mark, kind in _KINDS.items()}
         self._keys: dict[tuple[bool, Star], str] = {}
         self._failures = 0
 
@@ -66,23 +74,23 @@ class Server:
         asked = (self._select("touching", column, end=end, nodes=b) for b in batches(nodes))
         return {term for rows in asked for (term,) in rows}
 
-    def sizes(self) -> Counter[Sort]:
+    def sizes(self) -> Counter[TypeSet]:
         """The number of subjects of each sort. This comes before the stars."""
         listed = defaultdict(list)
         for code, cls, weight, n in self._select("sorts", "sort class weight n"):
             listed[_text(code)].append((cls, _number(weight), _number(n)))
-        sizes: Counter[Sort] = Counter()
+        sizes: Counter[TypeSet] = Counter()
         for code, rows in listed.items():
             types, weights, counts = zip(*sorted(rows), strict=True)
             if str(sum(weights)) != code[1:] or len(set(counts)) > 1:
                 raise IncompleteError("the server's sums do not tell the sets of types apart")
-            self._sorts[code] = Sort(_KINDS[code[0]], types)
+            self._sorts[code] = TypeSet(_KINDS[code[0]], types)
             sizes[self._sorts[code]] = counts[0]
         if not self.classes:
             for mark, n in self._select("subjects", "kind n"):
                 kind = _KINDS[_text(mark)]
                 typed = sum(size for sort, size in sizes.items() if sort.kind == kind)
-                sizes[Sort(kind)] = _number(n) - typed
+                sizes[TypeSet(kind)] = _number(n) - typed
         return sizes
 
     def stars(self, properties: Collection[Term]) -> tuple[list[Counter[Star]], set[Term]]:
@@ -168,7 +176,7 @@ class Server:
         left = Counter({p: self.triples[p] for p in pack})
         for star, n in found[0].items():
             left[star.property] -= n * star.degree
-        links: Counter[tuple[Term, Sort, Sort]] = Counter()
+        links: Counter[tuple[Term, TypeSet, TypeSet]] = Counter()
         for inverse, stars in enumerate(found):
             for star, n in stars.items():
                 for far, size in star.arms:
@@ -189,11 +197,11 @@ class Server:
         except ValueError as error:
             raise IncompleteError("the server cut or garbled a list of counts") from error
 
-    def _sort(self, code: str) -> Sort:
+    def _sort(self, code: str) -> TypeSet:
         if code not in self._sorts:
             if not code.startswith("L"):
                 raise IncompleteError("the server's sets of types changed between two queries")
-            self._sorts[code] = Sort("literal", (unquote(code[1:]) or LANG_STRING,))
+            self._sorts[code] = TypeSet("literal", (unquote(code[1:]) or LANG_STRING,))
         return self._sorts[code]
 
     def _select(self, name: str, columns: str, **options: Any) -> list[tuple[Term, ...]]:

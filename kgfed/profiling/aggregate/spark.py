@@ -8,7 +8,14 @@ from collections.abc import Collection, Mapping, Sequence
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as f
 
-from kgfed.profiling.aggregate.census import Lack, Request, Sort, Star, TalliedCensus, datatype_of
+from kgfed.profiling.aggregate.census import (
+    GroupedCensus,
+    Lack,
+    Request,
+    Star,
+    TypeSet,
+    datatype_of,
+)
 from kgfed.profiling.aggregate.cliques import LARGEST, Clique, Merging, summarise
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
@@ -89,7 +96,7 @@ def _relabel(table: DataFrame, names: DataFrame) -> DataFrame:
     return table
 
 
-class SparkCensus(TalliedCensus):
+class SparkCensus(GroupedCensus):
     """On the cluster a sort is a code: I or B and a hash of the types, or a literal's suffix."""
 
     def __init__(self, triples: DataFrame, request: Request) -> None:
@@ -97,10 +104,10 @@ class SparkCensus(TalliedCensus):
         if request.merge:
             triples, self.merging = merge(triples, request.examples)
         self._subjects = computed(_subjects(triples))
-        self._sorts = {"I": Sort("iri"), "B": Sort("blank")}
+        self._sorts = {"I": TypeSet("iri"), "B": TypeSet("blank")}
         sizes = {}
         for code, types, size in collect(self._subjects.groupBy("sort", "types").count()):
-            self._sorts[code] = Sort(self._sorts[code[0]].kind, tuple(sorted(types)))
+            self._sorts[code] = TypeSet(self._sorts[code[0]].kind, tuple(sorted(types)))
             sizes[self._sorts[code]] = size
         self._nodes = list(map(computed, _stars(triples, self._subjects, request.detail)))
         #: For each direction, the cells by which the cluster knows each star.
@@ -137,9 +144,9 @@ class SparkCensus(TalliedCensus):
             names[tuple(cells)].append(node)
         return names
 
-    def _sort(self, code: str) -> Sort:
+    def _sort(self, code: str) -> TypeSet:
         if code not in self._sorts:
-            self._sorts[code] = Sort("literal", (datatype_of(code),))
+            self._sorts[code] = TypeSet("literal", (datatype_of(code),))
         return self._sorts[code]
 
 

@@ -21,7 +21,7 @@ LISTED = 1000
 
 
 @dataclass(frozen=True)
-class Census:
+class Totals:
     """Triples by predicate, instances by class, and nodes by degree. None is unknown."""
 
     predicates: Mapping[Term, int] | None = None
@@ -49,7 +49,7 @@ class Census:
         return Distribution({degree: n for degree, n in sorted(counts.items()) if n})
 
 
-def local_census(graph: Encoded, nodes: Array) -> Census:
+def local_totals(graph: Encoded, nodes: Array) -> Totals:
     """Count a graph in memory, given which of its terms are nodes."""
     instances = np.bincount(graph.pairs(TYPE)[1])
     classes = np.flatnonzero(instances)
@@ -58,7 +58,7 @@ def local_census(graph: Encoded, nodes: Array) -> Census:
         for column in (graph.s, graph.o)
         for degrees in [np.bincount(column, minlength=len(nodes))]
     )
-    return Census(
+    return Totals(
         {predicate: span.stop - span.start for predicate, span in graph.spans.items()},
         dict(zip(graph.decode(classes), instances[classes].tolist(), strict=True)),
         int(nodes.sum()),
@@ -67,7 +67,7 @@ def local_census(graph: Encoded, nodes: Array) -> Census:
     )
 
 
-def server_census(server: Source, extra: Collection[Triple], read_limit: int) -> Census:
+def server_totals(server: Source, extra: Collection[Triple], read_limit: int) -> Totals:
     """Count on a server, and add some triples that it lacks.
 
     Of a graph with more than `read_limit` triples, only the largest classes are listed.
@@ -94,11 +94,11 @@ def server_census(server: Source, extra: Collection[Triple], read_limit: int) ->
         nodes = server.numbers(Query("count_rows", "n", query=Query("stats/nodes", "x")))[0]
     except IncompleteError as error:
         report_gap(f"the nodes, and so their degrees, could not be counted: {error}")
-        return Census(predicates, classes, unlisted=unlisted)
+        return Totals(predicates, classes, unlisted=unlisted)
     nodes += len(touched.difference(*known.values()))
     degrees = (_degrees(server, end, known[end], added[end]) for end in added)
     out_degree, in_degree = degrees
-    return Census(predicates, classes, nodes, out_degree, in_degree, unlisted)
+    return Totals(predicates, classes, nodes, out_degree, in_degree, unlisted)
 
 
 def _classes(batch: Batch | None = None, largest: int | None = None) -> Query:

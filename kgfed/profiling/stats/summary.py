@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from kgfed.errors import IncompleteError, InputError
-from kgfed.profiling.aggregate.totals import Census, local_census, server_census
+from kgfed.profiling.aggregate.totals import Totals, local_totals, server_totals
 from kgfed.profiling.stats.clustering import Array, Network, node_mask
 from kgfed.profiling.stats.estimate import estimate_clustering
 from kgfed.profiling.stats.expressivity import expressivity
@@ -20,7 +20,7 @@ from kgfed.sources import Encoded, Notes, Query, Source, in_full, report_gap, st
 READ_LIMIT = 200_000
 
 
-class _Shape(NamedTuple):
+class _Clustering(NamedTuple):
     clustering: Distribution | None = None
     components: int | None = None
     estimate: Estimate | None = None
@@ -29,6 +29,9 @@ class _Shape(NamedTuple):
 def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
     """Describe a graph: its size, vocabulary and expressivity, its degrees and its clustering.
 
+    >>> kgfed.stats(kgfed.open_graph("examples/library.ttl")).triples
+    36
+
     :param read_limit: the links of an endpoint with more triples than this are not downloaded,
         and clustering is then estimated from a sample of nodes.
     """
@@ -36,59 +39,59 @@ def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
         raise InputError("read_limit must be at least 0")
     with Notes() as notes:
         server = graph.largest_server()
-        census, shape = _remote(graph, server, read_limit) if server else _local(graph.encoded())
+        totals, network = _remote(graph, server, read_limit) if server else _local(graph.encoded())
         logic = None
-        if census.predicates is not None and census.classes is not None:
+        if totals.predicates is not None and totals.classes is not None:
             with _or_gap("the expressivity"):
-                logic = in_full(lambda: expressivity(graph, census.vocabulary))
-        in_degree = census.distribution(census.in_degree)
-        out_degree = census.distribution(census.out_degree)
+                logic = in_full(lambda: expressivity(graph, totals.vocabulary))
+        in_degree = totals.distribution(totals.in_degree)
+        out_degree = totals.distribution(totals.out_degree)
         return Statistics(
             run=notes.finish(graph.describe()),
-            subjects=None if census.out_degree is None else sum(census.out_degree.values()),
-            nodes=census.nodes,
-            predicates=None if census.predicates is None else ranked(census.predicates),
-            classes=None if census.classes is None else ranked(census.classes),
+            subjects=None if totals.out_degree is None else sum(totals.out_degree.values()),
+            nodes=totals.nodes,
+            predicates=None if totals.predicates is None else ranked(totals.predicates),
+            classes=None if totals.classes is None else ranked(totals.classes),
             expressivity=logic,
             in_degree=in_degree,
             out_degree=out_degree,
-            clustering=shape.clustering,
-            estimate=shape.estimate,
-            components=shape.components,
-            unlisted_classes=census.unlisted,
+            clustering=network.clustering,
+            estimate=network.estimate,
+            components=network.components,
+            unlisted_classes=totals.unlisted,
         )
 
 
-def _local(graph: Encoded) -> tuple[Census, _Shape]:
+def _local(graph: Encoded) -> tuple[Totals, _Clustering]:
     progress.info("counting")
     nodes = node_mask(graph)
-    return local_census(graph, nodes), _shape(graph, nodes)
+    return local_totals(graph, nodes), _clustering(graph, nodes)
 
 
-def _shape(graph: Encoded, nodes: Array, lone: int = 0) -> _Shape:
+def _clustering(graph: Encoded, nodes: Array, lone: int = 0) -> _Clustering:
     """The shape of a graph, with some more nodes that have no links."""
     progress.info("counting triangles")
     network = Network(graph, nodes)
     counts = defaultdict(int, Distribution.of(network.clustering()).counts)
     if lone:
         counts[0.0] += lone
-    return _Shape(Distribution(dict(sorted(counts.items()))), network.components() + lone)
+    return _Clustering(Distribution(dict(sorted(counts.items()))), network.components() + lone)
 
 
-def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Census, _Shape]:
+def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Totals, _Clustering]:
     """The largest endpoint counts for itself; what the other sources add is read."""
-    census, shape = Census(), _Shape()
+    totals, network = Totals(), _Clustering()
     with _or_gap("the figures"):
         extra = in_full(lambda: _beyond(server, graph, read_limit))
-        census = server_census(server, extra, read_limit)
+        totals = server_totals(server, extra, read_limit)
         with _or_gap("the clustering coefficients"):
-            counted = inf if census.predicates is None else sum(census.predicates.values())
+            counted = inf if totals.predicates is None else sum(totals.predicates.values())
             if min(stated_size(server), counted - len(extra)) > read_limit:
                 clustering, estimate = estimate_clustering(server, extra)
-                shape = _Shape(clustering, None, estimate)
-            elif census.nodes is not None:
-                shape = _read_shape(server, extra, census.nodes)
-    return census, shape
+                network = _Clustering(clustering, None, estimate)
+            elif totals.nodes is not None:
+                network = _read_clustering(server, extra, totals.nodes)
+    return totals, network
 
 
 def _beyond(server: Source, graph: Source, read_limit: int) -> set[Triple]:
@@ -108,14 +111,14 @@ def _beyond(server: Source, graph: Source, read_limit: int) -> set[Triple]:
     return found - server.match(subjects=named, predicates={p for _, p, _ in found})
 
 
-def _read_shape(server: Source, extra: set[Triple], nodes: int) -> _Shape:
+def _read_clustering(server: Source, extra: set[Triple], nodes: int) -> _Clustering:
     progress.info("reading the links")
     rows = server.select(Query("stats/links", "so", batch=None))
     links = Encoded.of([*((s, TYPE, o) for s, o in rows if s and o), *extra])
     linked = node_mask(links)
     if linked.sum() > nodes:
         raise IncompleteError("the links have more nodes than were counted; did the graph change?")
-    return _shape(links, linked, nodes - int(linked.sum()))
+    return _clustering(links, linked, nodes - int(linked.sum()))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 from kgfed.reports.document import Block, Cell, Document, Paragraph, Plot, Section, Table
 from kgfed.reports.views.statistics import MEASURES, distributions, estimate_note, figures
 from kgfed.reports.words import number
-from kgfed.sampling.results import MANIFEST_VERSION, Portrait, Sample
+from kgfed.sampling.results import MANIFEST_VERSION, Description, Sample
 
 _MEASURES = MEASURES | {
     "pattern_size": "size of anti-patterns",
@@ -77,7 +77,7 @@ def _verdict(result: Sample) -> str:
     return f"{text}, holding {held} ({len(result.kept):,} guaranteed)."
 
 
-def _figures(portrait: Portrait) -> dict[str, Cell]:
+def _figures(portrait: Description) -> dict[str, Cell]:
     analysis = portrait.analysis
     found: dict[str, Cell] = {
         "anti_patterns": len(analysis.patterns),
@@ -89,7 +89,7 @@ def _figures(portrait: Portrait) -> dict[str, Cell]:
     return figures(portrait.statistics) | (found if analysis.complete else dict.fromkeys(found))
 
 
-def _portrait(portrait: Portrait) -> dict[str, Any]:
+def _portrait(portrait: Description) -> dict[str, Any]:
     patterns = [
         {"id": f.pattern.id, "size": f.pattern.size, "support": f.support, "entities": f.entities}
         for f in portrait.analysis.patterns

@@ -1,6 +1,5 @@
 """`shapes`: SHACL shapes from what a graph holds."""
 
-from kgfed.shapes.mine.file import Settings
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -16,17 +15,9 @@ from kgfed.errors import IncompleteError, InputError
 from kgfed.profiling.usage import ClassCounts, ClassUsage
 from kgfed.rdf.terms import Term
 from kgfed.shapes.graph import ShapesGraph
-from kgfed.shapes.mine.file import Comments, Stored, comments_in
+from kgfed.shapes.mine.file import Comments, Settings, Stored, comments_in
 from kgfed.shapes.mine.merge import Change, merge
-from kgfed.shapes.mine.proposals import (
-    IllFormed,
-    Proposal,
-    Proposer,
-    Settings,
-    draft,
-    ill_formed,
-    names_of,
-)
+from kgfed.shapes.mine.proposals import IllFormed, Proposal, Proposer, draft, ill_formed, names_of
 from kgfed.sources import Notes, Result, Source, report_gap
 from kgfed.sources.literals import properties_with
 
@@ -72,6 +63,10 @@ def mine_shapes(
 ) -> MinedShapes:
     """Mine SHACL shapes from a graph. Settings that are not given are those of `previous`.
 
+    >>> mined = kgfed.mine_shapes(kgfed.open_graph("examples/library.ttl"))
+    >>> "sh:targetClass" in kgfed.render(mined, "shacl")
+    True
+
     :param bounds: `observed` (the default), which the graph meets, or `robust`, without outliers.
     :param min_support: leave out what fewer instances than this have. The default is 1,
         or more, with a warning, for a graph in which very many classes meet.
@@ -116,7 +111,7 @@ def mine_shapes(
 
 
 def _settings(
-    old: bounds: str | None, support: int | None, ratio: float | None
+    old: Settings, bounds: str | None, support: int | None, ratio: float | None
 ) -> Settings:
     new = Settings(
         old.bounds if bounds is None else bounds,

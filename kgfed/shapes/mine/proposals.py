@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from kgfed.profiling.aggregate.census import Sort
+from kgfed.profiling.aggregate.census import TypeSet
 from kgfed.profiling.usage import ClassUsage, Counts, Usage
 from kgfed.rdf.terms import Term, literal
 from kgfed.rdf.vocabulary import SUBCLASS, TYPE, is_vocabulary
@@ -91,7 +91,7 @@ class Proposer:
 
     def __post_init__(self) -> None:
         self._above = {usage.cls: usage.superclasses for usage in self.classes}
-        self._most_specific: dict[Sort, list[Type]] = {}
+        self._most_specific: dict[TypeSet, list[Type]] = {}
 
     def proposals(self) -> Iterator[Proposal]:
         """Each node shape, followed by its property shapes; last, those for untyped objects."""
@@ -166,7 +166,7 @@ class Proposer:
             return {cover[0][0]: [cover[0][1]]}
         return {"or": [cover]} if cover else {}
 
-    def _shared(self, sorts: Iterable[Sort]) -> list[Term]:
+    def _shared(self, sorts: Iterable[TypeSet]) -> list[Term]:
         """The classes that all the sorts of value belong to."""
         shared: set[Term] | None = None
         for sort in sorts:
@@ -176,7 +176,7 @@ class Proposer:
                 break
         return [cls for cls in shared or () if not is_vocabulary(cls)]
 
-    def _cover(self, sorts: Iterable[Sort]) -> list[Type]:
+    def _cover(self, sorts: Iterable[TypeSet]) -> list[Type]:
         """A few types of which each value has one. Empty if there are no such few."""
         left = [self._types(sort) for sort in sorts]
         cover: list[Type] = []
@@ -186,7 +186,7 @@ class Proposer:
             left = [kinds for kinds in left if cover[-1] not in kinds]
         return [] if left else sorted(cover)
 
-    def _types(self, sort: Sort) -> list[Type]:
+    def _types(self, sort: TypeSet) -> list[Type]:
         """The datatype of a sort of value, or its most specific classes."""
         if sort.kind == "literal":
             return [("datatype", sort.types[0])]

@@ -250,7 +250,7 @@ def home_of(source: Source) -> Source | None:
     return largest(stores_of(source))
 
 
-class Screen:
+class SuspectSearch:
     """Probes one part of a source. What the other parts could change is suspect as well."""
 
     def __init__(self, home: Source, engine: Engine) -> None:

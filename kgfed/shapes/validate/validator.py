@@ -33,7 +33,7 @@ from kgfed.shapes.validate.pyshacl import Delegate
 from kgfed.shapes.validate.reader import Reader
 from kgfed.shapes.validate.results import LEVELS, Failure, Unchecked, Validation, level_of
 from kgfed.shapes.validate.sparql import hindrance
-from kgfed.shapes.validate.suspects import Screen, home_of
+from kgfed.shapes.validate.suspects import SuspectSearch, home_of
 from kgfed.sources import Notes, Query, Source
 
 #: What a check found, or why it was not made.
@@ -49,7 +49,7 @@ def outcomes(checks: Sequence[Check], engine: Engine) -> Iterator[tuple[Check, O
         if home := home_of(graph.source):
             progress.info("looking for suspects on %s", home.describe()[0].name)
             plain = [check for check in checks if check.constraint.name != "sparql"]
-            suspects = Screen(home, engine).suspects(plain)
+            suspects = SuspectSearch(home, engine).suspects(plain)
             unscreened = {c: graph.focus(c.root.targets) for c in plain if c not in suspects}
             _prefetch({**suspects, **unscreened}, engine)
     last: tuple[Shape, Set[Term], Values] | None = None
@@ -124,6 +124,11 @@ def validate(
     graph: Source, shapes: File | Iterable[File] | Reader, *, severity: str = "info"
 ) -> Validation:
     """Check a graph against SHACL shapes. An endpoint is asked, not downloaded.
+
+    >>> graph = kgfed.open_graph("examples/library.ttl")
+    >>> _ = (tmp / "shapes.ttl").write_text(kgfed.render(kgfed.mine_shapes(graph), "shacl"))
+    >>> kgfed.validate(graph, tmp / "shapes.ttl").conforms
+    True
 
     :param shapes: one or more RDF files.
     :param severity: the least severity to look for: `info`, `warning` or `violation`.

@@ -91,7 +91,7 @@ class _Lookup(NamedTuple):
     far: _Terms
 
 
-class Memory:
+class RunCache:
     """Whole answers by their query, and looked-up triples by their subject or object."""
 
     def __init__(self) -> None:

@@ -23,7 +23,7 @@ from kgfed.sources.base import (
 )
 from kgfed.sources.batching import Batcher
 from kgfed.sources.endpoint.access import Access, Address, origin
-from kgfed.sources.endpoint.cache import Cache, Memory
+from kgfed.sources.endpoint.cache import Cache, RunCache
 from kgfed.sources.endpoint.client import Budget, Client, Dataset
 from kgfed.sources.endpoint.dataset import MAX_GRAPHS, VIRTUOSO_GRAPHS, find_scope
 from kgfed.sources.endpoint.reader import Reader, Server
@@ -95,14 +95,14 @@ class EndpointSource(SparqlSource):
         return self._server.cap
 
     def select(self, query: Query) -> list[Row]:
-        return remembered(self, Memory).rows(
+        return remembered(self, RunCache).rows(
             query.given(oxigraph=self._oxigraph), self._reader.select
         )
 
     def match(
         self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
     ) -> set[Triple]:
-        return remembered(self, Memory).triples(subjects, predicates, objects, super().match)
+        return remembered(self, RunCache).triples(subjects, predicates, objects, super().match)
 
     def origins(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         if self._scope.named == () or self._graph_sizes == {}:

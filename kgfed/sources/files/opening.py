@@ -16,7 +16,7 @@ from kgfed.limits import stop_reason
 from kgfed.sources.base import Source
 from kgfed.sources.files.archives import STDIN, is_hidden
 from kgfed.sources.files.loader import Loaded, load
-from kgfed.sources.files.store_folder import Kept, fingerprints, is_kept
+from kgfed.sources.files.store_folder import StoreFolder, fingerprints, is_store_folder
 from kgfed.sources.memory.store import DiskStore, StoreSource, is_store
 from kgfed.sources.memory.table import TableSource
 from kgfed.version import __version__
@@ -43,7 +43,7 @@ def open_local(
     paths = []
     try:
         for path in dict.fromkeys(map(_path, locations)):
-            if is_kept(path):
+            if is_store_folder(path):
                 opened.append(_open_kept(path, graphs, strict))
             elif is_store(path):
                 opened.append(StoreSource.open(path, graphs, f"{blanks}o{len(opened)}x"))
@@ -56,7 +56,7 @@ def open_local(
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
     if paths:
         opened.append(_open_files(paths, files, blanks, graphs, strict, store))
-    elif store is not None and not (opened and is_kept(Path(store))):
+    elif store is not None and not (opened and is_store_folder(Path(store))):
         raise InputError("--store keeps files, and no source is a file")
     return opened
 
@@ -118,7 +118,7 @@ def _walk(top: Path) -> Iterator[Path]:
     seen = set()
     for folder, folders, names in os.walk(top, onerror=fail, followlinks=True):
         here = Path(folder)
-        if here.resolve() in seen or is_kept(here) or is_store(here):
+        if here.resolve() in seen or is_store_folder(here) or is_store(here):
             folders.clear()
             continue
         seen.add(here.resolve())
@@ -139,7 +139,7 @@ def _open_files(
     if store is None:
         disk = DiskStore()
         return _source(load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict), disk)
-    kept, marks = Kept(Path(store)), fingerprints(files)
+    kept, marks = StoreFolder(Path(store)), fingerprints(files)
     request = {
         "kgfed": __version__,
         "name": name,
@@ -164,7 +164,7 @@ def _open_files(
 
 def _open_kept(folder: Path, graphs: Sequence[str], strict: bool) -> Source:
     """A `--store` folder that is named as a source, without its inputs."""
-    kept, again = Kept(folder), f"name its files again with --store {folder}"
+    kept, again = StoreFolder(folder), f"name its files again with --store {folder}"
     if (found := kept.read()) is None:
         raise InputError(f"the store {folder} is damaged or of another version; {again}")
     (info, table), request = found[0], kept.request

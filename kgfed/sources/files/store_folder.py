@@ -32,7 +32,7 @@ _PREFIX = ".kgfed-load-"
 _INFO = "name", "scope", "graphs", "prefixes", "warnings", "missing"
 
 
-def is_kept(folder: Path) -> bool:
+def is_store_folder(folder: Path) -> bool:
     """Whether a folder was made by `--store`."""
     return (folder / MANIFEST).is_file()
 
@@ -47,7 +47,7 @@ def fingerprints(files: Iterable[Path]) -> dict[str, list[int] | None]:
     return found
 
 
-class Kept:
+class StoreFolder:
     """A folder given as `--store`."""
 
     def __init__(self, folder: Path) -> None:
@@ -87,7 +87,7 @@ class Kept:
             self.folder.mkdir(parents=True, exist_ok=True)
             entries = list(self.folder.iterdir())
             old = [entry for entry in entries if entry.name.startswith(_PREFIX)]
-            if len(old) < len(entries) and not is_kept(self.folder):
+            if len(old) < len(entries) and not is_store_folder(self.folder):
                 raise InputError(
                     f"--store {self.folder} holds other things; name a new or an empty folder"
                 )
