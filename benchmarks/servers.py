@@ -17,7 +17,7 @@ def serving(
     engine: str, folder: Path, files: Sequence[Path], seconds: int
 ) -> Iterator[tuple[str, str]]:
     """Load files, which may be gzipped, and give the endpoint's URL and their graph."""
-    from tests.servers import Oxigraph, Virtuoso, program
+    from tests.support.servers import Oxigraph, Virtuoso, program
 
     if engine == "Oxigraph":
         load = [program("oxigraph"), "load", "-l", folder / "db", "--graph", GRAPH, "-f", *files]

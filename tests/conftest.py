@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.servers import Oxigraph, Virtuoso, need
+from kgfed.sources.endpoint import client
 from tests.support import ROOT
+from tests.support.proxies import Proxy
+from tests.support.servers import Oxigraph, Virtuoso, need
 
 
 @pytest.fixture(scope="session")
@@ -38,3 +40,20 @@ def capped_virtuoso(tmp_path_factory):
 def server(request):
     """Each real server in turn. Tests share it, so each loads graphs of its own."""
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def serve():
+    """Serves backends for the length of a test."""
+    started = []
+    yield lambda backend: started.append(Proxy(backend)) or started[-1]
+    for proxy in started:
+        proxy.stop()
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The client's pauses, which are noted here and not made."""
+    noted = []
+    monkeypatch.setattr(client, "sleep", noted.append)
+    return noted

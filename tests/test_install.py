@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from tests.servers import need
 from tests.support import ROOT
+from tests.support.servers import need
 
 
 def pip(*arguments):

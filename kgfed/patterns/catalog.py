@@ -186,7 +186,7 @@ def read_entries(location: Location) -> list[Entry]:
 def write_catalog(catalog: Catalog, path: str | os.PathLike[str]) -> None:
     """Write a catalogue atomically.
 
-    >>> kgfed.write_catalog(kgfed.analyse(kgfed.open_graph("examples/library.ttl")).catalog, tmp / "a.toml")
+    >>> kgfed.write_catalog(kgfed.read_catalog("catalog/common.toml"), tmp / "copy.toml")
     """
     if os.fspath(path).lower().endswith(QUERY_SUFFIXES):
         raise InputError(f"a catalogue is TOML, so {path} could not be read back; use .toml")

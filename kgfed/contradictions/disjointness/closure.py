@@ -45,7 +45,7 @@ def emptiness(role: Role, axioms: Iterable[Triple]) -> Violation:
 
 
 class Closure:
-    """The roles that imply each *end*: a disjoint class, owl:Nothing, or a class that is watched."""
+    """The roles that imply each *end*: a disjoint class, owl:Nothing, or a watched class."""
 
     def __init__(self, schema: RoleGraph) -> None:
         self.schema = schema

@@ -1,0 +1,73 @@
+"""Results of kgfed, of pySHACL and of the W3C suite, in one form that can be compared."""
+
+import uuid
+from collections import Counter
+
+import pytest
+
+from kgfed.rdf.terms import is_blank, literal, ntriples
+from kgfed.shapes.graph import ShapesGraph
+from kgfed.shapes.validate.model import SH
+from tests.support import EX, PROLOGUE, triples_of
+from tests.support.servers import need
+
+FIELDS = ("focusNode", "value", "sourceShape", "sourceConstraintComponent", "resultSeverity")
+
+
+def write_shapes(folder, text, name="shapes.ttl"):
+    path = folder / name
+    path.write_text(f"{PROLOGUE}@prefix sh: <{SH}> .\n{text}", encoding="utf-8")
+    return path
+
+
+def own_namespace():
+    """Virtuoso's index by object fails once one predicate has many objects of mixed sorts."""
+    return f"@prefix : <{EX}{uuid.uuid4()}/> .\n"
+
+
+def unlabelled(term):
+    return "_:" if term and is_blank(term) else term
+
+
+def results_of(validation):
+    """How often each result occurs. Blank nodes all look alike."""
+    return Counter(
+        (*map(unlabelled, (r.focus, r.value, r.shape, r.component, r.severity)), r.path)
+        for r in validation.results
+    )
+
+
+def results_in(triples):
+    """The same for the triples of a SHACL report."""
+    graph = ShapesGraph(triples)
+    found = Counter()
+    for report in graph.subjects(SH + "result"):
+        for node in graph.objects(report, SH + "result"):
+            terms = [unlabelled(next(iter(graph.objects(node, SH + f)), None)) for f in FIELDS]
+            path = [graph.path(p) for p in graph.objects(node, SH + "resultPath")]
+            found[(*terms, path[0] if path else None)] += 1
+    return found
+
+
+def pyshacl_results(triples, shapes, **options):
+    """What pySHACL finds in some triples, which it reads with its own parser."""
+    try:
+        import pyshacl
+        import rdflib
+    except ImportError:
+        need(False, "pySHACL")
+
+    def term(node):
+        if isinstance(node, rdflib.Literal):
+            return literal(str(node), node.datatype and str(node.datatype), node.language)
+        return f"_:{node}" if isinstance(node, rdflib.BNode) else str(node)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rdflib, "NORMALIZE_LITERALS", False)
+        data = rdflib.Graph().parse(data=ntriples(triples), format="nt")
+        report = pyshacl.validate(data, shacl_graph=rdflib.Graph().parse(shapes), **options)[1]
+    return results_in(tuple(map(term, triple)) for triple in report)
+
+
+def report_results(turtle):
+    return results_in(triples_of(turtle))
