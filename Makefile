@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint bench catalog
+.PHONY: demo check test lint bench catalog
 
 # Status 1 means "contradictions found", which is what the demo is for.
 demo: .venv/.installed
@@ -9,6 +9,9 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+check: lint
+	$(BIN)/pytest -q -n 2 -m "not slow"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

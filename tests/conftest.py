@@ -13,7 +13,10 @@ from tests.support.servers import Oxigraph, Virtuoso, need
 def data():
     """The folder of real graphs with known answers."""
     folder = Path(os.environ.get("KGFED_TEST_DATA", ROOT.parent / "shared" / "data"))
-    need(folder.is_dir(), "the test data folder (set KGFED_TEST_DATA)")
+    need(
+        folder.is_dir(),
+        "the test data (KGFED_TEST_DATA; docs/development.md says where it is published)",
+    )
     return folder
 
 
@@ -57,3 +60,14 @@ def waits(monkeypatch):
     noted = []
     monkeypatch.setattr(client, "sleep", noted.append)
     return noted
+
+
+#: Fixtures and helpers that start another process or read a real graph.
+HEAVY = {"browser", "data", "oxigraph", "serve", "server", "spark", "run", "run_json", "subprocess"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        used = {*item.fixturenames, *item.function.__code__.co_names}
+        if not used.isdisjoint(HEAVY) or "virtuoso" in item.name + " ".join(used):
+            item.add_marker("slow")

@@ -10,6 +10,8 @@ import pytest
 from tests.support import ROOT
 from tests.support.servers import need
 
+pytestmark = pytest.mark.slow
+
 
 def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", *arguments, "-q", "--no-deps"], check=True)

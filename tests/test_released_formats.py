@@ -38,3 +38,9 @@ def test_a_catalogue_keeps_its_ids():
 def test_shapes_are_mined_into_without_change():
     graph = kgfed.open_graph(EXAMPLES / "firms-1.ttl")
     assert not kgfed.mine_shapes(graph, previous=SAVED / "shapes.ttl").changes
+
+
+def test_what_the_docs_told_users_to_import_is_still_there():
+    from kgfed.contradictions.reasoner.process import Reasoner
+
+    assert Reasoner is kgfed.Reasoner

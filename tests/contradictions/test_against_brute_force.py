@@ -11,6 +11,8 @@ from kgfed.sources import TableSource
 from tests.oracles.brute_force import clashing, justifications, random_graph
 from tests.support import supports
 
+pytestmark = pytest.mark.slow
+
 SEEDS = int(os.environ.get("KGFED_TEST_SEEDS", "1000"))
 
 

@@ -102,6 +102,7 @@ def test_hidden_clashes_on_servers(server, monkeypatch, large):
     assert counts.patterns == kgfed.count(TableSource.of(triples)).patterns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("few", [0, 50])
 def test_a_scope_gives_its_share_of_the_whole(monkeypatch, few):
     monkeypatch.setattr(scope, "FEW", few)

@@ -24,6 +24,8 @@ from kgfed.sources import TableSource
 from tests.support import EX, ROOT, graph_of, run, run_json, supports, triples_of, write_turtle
 from tests.support.servers import need
 
+pytestmark = pytest.mark.slow
+
 FLEET = ROOT / "examples/fleet.ttl"
 EITHER = """:V rdfs:subClassOf [ owl:unionOf (:C :B) ] . :A owl:disjointWith :C, :B ."""
 #: Set this to run every W3C case with both reasoners, which takes some minutes.

@@ -3,6 +3,7 @@
 import os
 
 import owlrl
+import pytest
 import rdflib
 
 import kgfed
@@ -13,6 +14,8 @@ from tests.contradictions.test_against_brute_force import counted, undirected
 from tests.oracles.brute_force import justifications
 from tests.oracles.naive_rl import VALUES, clashing, is_individual, random_graph
 from tests.support import supports
+
+pytestmark = pytest.mark.slow
 
 SEEDS = int(os.environ.get("KGFED_TEST_SEEDS", "400"))
 #: The exhaustive search takes too long for more justifications than this.
