@@ -125,6 +125,21 @@ def test_literals_that_no_condition_compares_stay_in_the_pattern(reasoner):
     assert "<a></a>" in finding.pattern.bgp and "<b></b>" in finding.pattern.bgp
 
 
+# The inconsistent W3C cases that an engine misses, or does not finish in time.
+MISSED_BY_BOTH = {
+    "New-Feature-Rational-002",
+    "WebOnt-I5.5-003",
+    "WebOnt-I5.5-004",
+    "WebOnt-Thing-005",
+    "WebOnt-description-logic-909",
+    "WebOnt-description-logic-910",
+}
+MISSED = {
+    "pellet": MISSED_BY_BOTH,
+    "hermit": MISSED_BY_BOTH | {"WebOnt-I5.8-001", "WebOnt-I5.8-003"},
+}
+
+
 def test_w3c_inconsistent_cases(data, reasoner, engines):
     if not WHOLE and reasoner.name == "hermit":
         files = cases(data, "inconsistent")[::4]
@@ -135,7 +150,8 @@ def test_w3c_inconsistent_cases(data, reasoner, engines):
         kgfed.analyse(kgfed.open_graph(f), reasoner=reasoner, time_limit=limit) for f in files
     ]
     found = [result for result in results if result.patterns]
-    assert len(found) >= (100 if len(files) > 100 else len(files) - 4)
+    missed = {f.stem for f, result in zip(files, results, strict=True) if not result.patterns}
+    assert missed <= MISSED[reasoner.name]
     for result in found[:: 1 if WHOLE else 8]:  # the other reasoner confirms each shape
         other = engines["hermit" if reasoner.name == "pellet" else "pellet"]
         smallest = min((finding.pattern for finding in result.patterns), key=lambda p: p.size)

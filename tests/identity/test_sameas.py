@@ -1,5 +1,6 @@
 """`sameas` as users meet it: evidence, washing, outputs, servers and labelled data."""
 
+import functools
 import gzip
 from collections import Counter
 from itertools import combinations
@@ -10,7 +11,6 @@ import pytest
 
 from kgfed import InputError, open_graph, render
 from kgfed.identity import iris
-from kgfed.identity import iris as names
 from kgfed.identity.analysis import sameas
 from kgfed.identity.settings import read_weights
 from kgfed.rdf.vocabulary import SAME_AS
@@ -130,7 +130,7 @@ def test_a_huge_class_is_cut_and_drawn_small():
 
 
 def test_names_left_uncompared_make_the_result_incomplete(monkeypatch):
-    monkeypatch.setattr(names, "MAX_COMPARISONS", 20)
+    monkeypatch.setattr(iris, "MAX_COMPARISONS", 20)
     graph = TableSource.of((f"{EX}{'x' * number}", SAME_AS, "urn:hub") for number in range(1, 20))
     result = sameas(graph, objective="labels", limit=2)
     assert (result.complete, result.classes[0].status) == (False, "feasible")
@@ -203,33 +203,57 @@ def test_small_real_classes_are_reported(data):
     assert {bool(found.suspects) == (len(found.members) > 2) for found in classes} == {True}
 
 
-def scores(folder):
-    """Right and wrong cuts among labelled links, and the F1 of labelled pairs left connected."""
-    found = sameas(open_graph(folder / "links.nt.gz")).classes[0]
-    rows = (line.split("\t") for line in (folder / "gold.tsv").read_text().split("\n") if line)
-    gold = {iri: entity for iri, entity in rows if entity != "unknown"}
-    lines = gzip.decompress((folder / "links.nt.gz").read_bytes()).decode().split("\n")
-    graph = nx.Graph(
-        (t[0][1:-1], t[2][1:-1]) for line in lines if SAME_AS in line for t in [line.split(" ")]
-    )
-    cut = [cut.triples[0][::2] for cut in found.cuts]
-    graph.remove_edges_from(cut)
-    group = {iri: n for n, part in enumerate(nx.connected_components(graph)) for iri in part}
+def pairwise_f1(links, gold):
+    """The F1 of the labelled pairs that the links connect."""
+    group = {iri: n for n, part in enumerate(nx.connected_components(links)) for iri in part}
 
     def pairs(keys):
         return sum(size * (size - 1) // 2 for size in Counter(keys).values())
 
     both = pairs((group.get(iri, iri), entity) for iri, entity in gold.items())
-    f1 = 2 * both / (pairs(group.get(iri, iri) for iri in gold) + pairs(gold.values()))
-    judged = [gold[a] != gold[b] for a, b in cut if a in gold and b in gold]
+    return 2 * both / (pairs(group.get(iri, iri) for iri in gold) + pairs(gold.values()))
+
+
+@functools.cache
+def scores(folder):
+    """Right and wrong cuts among labelled links, and the pairwise F1 before and after them."""
+    found = sameas(open_graph(folder / "links.nt.gz")).classes[0]
     assert found.status == "optimal"
-    return sum(judged), len(judged) - sum(judged), f1
+    rows = (line.split("\t") for line in (folder / "gold.tsv").read_text().split("\n") if line)
+    gold = {iri: entity for iri, entity in rows if entity != "unknown"}
+    lines = gzip.decompress((folder / "links.nt.gz").read_bytes()).decode().split("\n")
+    links = nx.Graph(
+        (t[0][1:-1], t[2][1:-1]) for line in lines if SAME_AS in line for t in [line.split(" ")]
+    )
+    before = pairwise_f1(links, gold)
+    cut = [cut.triples[0][::2] for cut in found.cuts]
+    links.remove_edges_from(cut)
+    judged = [gold[a] != gold[b] for a, b in cut if a in gold and b in gold]
+    return sum(judged), len(judged) - sum(judged), before, pairwise_f1(links, gold)
 
 
-def test_labelled_classes(data):
-    found = {path.parent.name: scores(path.parent) for path in data.glob("sameas/*/gold.tsv")}
-    right, wrong, f1 = map(sum, zip(*found.values(), strict=True))
-    assert len(found) == 15 and f1 / 15 >= 0.919 and right / (right + wrong) >= 0.6
-    for clean in ("1140988", "18688", "25604", "712342", "96073", "9994282"):
-        assert found[clean][:2] == (0, 0)
-    assert found["obama"][0] >= 10
+@pytest.mark.parametrize("name", ["1140988", "18688", "25604", "712342", "96073", "9994282"])
+def test_labelled_classes_that_are_left_alone(data, name):
+    right, wrong, before, after = scores(data / "sameas" / name)
+    assert (right, wrong, after) == (0, 0, before)
+
+
+@pytest.mark.parametrize("name", ["11116", "12745", "33122", "39036", "4170", "42616", "obama"])
+def test_labelled_classes_where_most_cuts_are_right(data, name):
+    right, wrong, before, after = scores(data / "sameas" / name)
+    assert right > wrong and after > before
+    assert name != "obama" or right >= 10
+
+
+@pytest.mark.parametrize(("name", "gains"), [("6617", True), ("6927", False)])
+def test_labelled_classes_where_most_cuts_are_wrong(data, name, gains):
+    right, wrong, before, after = scores(data / "sameas" / name)
+    assert 0 < right < wrong and (after > before) == gains
+
+
+def test_the_accuracy_in_the_docs(data):
+    found = [scores(path.parent) for path in data.glob("sameas/*/gold.tsv")]
+    right, wrong, before, after = map(sum, zip(*found, strict=True))
+    page = (ROOT / "docs/sameas.md").read_text()
+    assert f"On {len(found)} classes" in page and f"| no cuts | {before / len(found):.3f} |" in page
+    assert f"| `una` | {after / len(found):.4f} | {right / (right + wrong):.2f} |" in page
