@@ -225,7 +225,7 @@ class Inspector:
         stars, resources = self._census.stars[0], triples - literals
         mixed = self._wanted & (literals > 0) & (resources > 0)
         p = stars.property[stars.arm_star]
-        rare = mixed[p] & (self._types.literal[stars.arm_sort] == (literals <= resources)[p])
+        rare = mixed[p] & (self._types.literal[stars.arm_type_set] == (literals <= resources)[p])
         star, degree = group_rows(stars.arm_star[rare], weights=stars.arm_size[rare])
         worst = self._worst(stars.property[star], star, degree, False)
         rows = np.flatnonzero(mixed)
@@ -238,38 +238,38 @@ class Inspector:
         stars, expected = self._census.stars[inverse], declarations.expected[kind != "domain"]
         rules = [(p, e) for p in np.flatnonzero(self._wanted).tolist() for e in expected[names[p]]]
         of_property = Lists.grouping(column(p for p, _ in rules), len(names))
-        star, sort, degree = self._ends(kind, np.diff(of_property.starts) > 0)
+        star, type_set, degree = self._ends(kind, np.diff(of_property.starts) > 0)
         rows, rule = of_property.expand(stars.property[star])
-        star, sort, degree = star[rows], sort[rows], degree[rows]
-        cases = group_rows(rule, sort, weights=degree * stars.nodes[star])
+        star, type_set, degree = star[rows], type_set[rows], degree[rows]
+        cases = group_rows(rule, type_set, weights=degree * stars.nodes[star])
         unfit = self._unfit(declarations, [e for _, e in rules], *cases[:2])
-        broken, sorts, triples = (values[unfit] for values in cases)
-        hit = find(pairs(broken, sorts), pairs(rule, sort)) >= 0
+        broken, type_sets, triples = (values[unfit] for values in cases)
+        hit = find(pairs(broken, type_sets), pairs(rule, type_set)) >= 0
         rule, star, degree = group_rows(rule[hit], star[hit], weights=degree[hit])
         worst = self._worst(rule, star, degree, inverse)
-        types = self._commonest(broken, sorts, triples, kind)
+        types = self._commonest(broken, type_sets, triples, kind)
         numbers, sizes = group_rows(broken, weights=triples)
         for n, size, named in zip(numbers.tolist(), sizes.tolist(), worst.of(numbers), strict=True):
             yield Stray(kind, names[rules[n][0]], rules[n][1], size, types[n], named)
 
     def _ends(self, kind: End, declared: Column) -> tuple[Column, Column, Column]:
-        """Rows of a star, a sort that must fit, and the star's triples that hang on that."""
+        """Rows of a star, a type set that must fit, and the star's triples that hang on that."""
         stars, literal = self._census.stars[kind == "range"], self._types.literal
         ruled = declared[stars.property]
         if kind == "datatype":
-            arms = np.flatnonzero(ruled[stars.arm_star] & literal[stars.arm_sort])
-            return stars.arm_star[arms], stars.arm_sort[arms], stars.arm_size[arms]
-        star = np.flatnonzero(ruled & ~literal[stars.sort])
-        return star, stars.sort[star], stars.degree[star]
+            arms = np.flatnonzero(ruled[stars.arm_star] & literal[stars.arm_type_set])
+            return stars.arm_star[arms], stars.arm_type_set[arms], stars.arm_size[arms]
+        star = np.flatnonzero(ruled & ~literal[stars.type_set])
+        return star, stars.type_set[star], stars.degree[star]
 
     def _unfit(
-        self, declarations: Declarations, expected: list[Expected], rule: Column, sort: Column
+        self, declarations: Declarations, expected: list[Expected], rule: Column, type_set: Column
     ) -> Column:
-        """Whether each sort has no type within its rule, and one that is not merely wider."""
+        """Whether each type set has no type within its rule, and one that is not merely wider."""
         types, distinct = self._types, sorted(set(expected))
         places = {e: place for place, e in enumerate(distinct)}
         asked = column(map(places.__getitem__, expected))[rule]
-        rows, cls = types.own.expand(sort)
+        rows, cls = types.own.expand(type_set)
         *cells, _ = group_rows(asked[rows], cls)
         fits = column(
             declarations.fit(types.names[t], t >= len(types.classes), distinct[e])
@@ -280,9 +280,11 @@ class Inspector:
         return np.where(best < Fit.WITHIN, worst == Fit.OUTSIDE, False)
 
     def _commonest(
-        self, rule: Column, sort: Column, triples: Column, kind: End
+        self, rule: Column, type_set: Column, triples: Column, kind: End
     ) -> dict[int, TypeCounts]:
-        rows, cls = (self._types.own if kind == "datatype" else self._types.minimal).expand(sort)
+        rows, cls = (self._types.own if kind == "datatype" else self._types.minimal).expand(
+            type_set
+        )
         table = group_rows(rule[rows], cls, weights=triples[rows])
         types: dict[int, Counter[Term]] = defaultdict(Counter)
         for number, place, size in zip(*(values.tolist() for values in table), strict=True):

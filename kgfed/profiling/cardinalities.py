@@ -111,7 +111,7 @@ def cardinalities(
         request = Request(merge=sameas, classes=scope or None, examples=examples)
         census = take_census(graph.data, request)
         if unqualified:
-            contexts = Classes.of([_ANY] for _ in census.sorts)
+            contexts = Classes.of([_ANY] for _ in census.type_sets)
         else:
             contexts = Classes.of(_memberships(ontology, census, chosen, subclasses))
         table = _Table(census, contexts, rule, examples)
@@ -149,13 +149,15 @@ def _at_or_below(classes: set[Term], ontology: Ontology) -> set[Term]:
 def _memberships(
     ontology: Ontology, census: Census, chosen: set[Term], subclasses: bool
 ) -> Iterator[Iterable[Term]]:
-    """For each sort, the classes to describe that its nodes belong to."""
+    """For each type set, the classes to describe that its nodes belong to."""
     aliases = census.merging.aliases if census.merging else {}
-    stated: Iterable[set[Term]] = ({aliases.get(c, c) for c in sort.types} for sort in census.sorts)
+    stated: Iterable[set[Term]] = (
+        {aliases.get(c, c) for c in type_set.types} for type_set in census.type_sets
+    )
     if subclasses:
-        axioms = ontology.hierarchy(cls for sort in census.sorts for cls in sort.types)
+        axioms = ontology.hierarchy(cls for type_set in census.type_sets for cls in type_set.types)
         edges = [(aliases.get(a, a), aliases.get(b, b)) for a, b in edges_of(axioms)]
-        used = {aliases.get(cls, cls) for sort in census.sorts for cls in sort.types}
+        used = {aliases.get(cls, cls) for type_set in census.type_sets for cls in type_set.types}
         hierarchy = Hierarchy(edges, used.union(above for _, above in edges))
         stated = starmap(hierarchy.above, stated)
     spelt: dict[Term, list[Term]] = {}
@@ -180,7 +182,7 @@ class _Table:
         self._names = [name or None for name in contexts.names]
         self._properties = census.properties
         self._sizes = contexts.sizes(census)
-        (self._cls, self._property), holders = degrees(census.stars[0], contexts.of_sort)
+        (self._cls, self._property), holders = degrees(census.stars[0], contexts.of_type_set)
         self._everyone = everyone = holders.with_zeros(self._sizes[self._cls])
         self._min, self._max = rule.apply(holders, everyone)
         self._least, self._most, self._holders = everyone.least, holders.most, holders.size
@@ -188,7 +190,7 @@ class _Table:
         self._too_many = holders.count_where(holders.value > self._max[holders.owner])
         enough = holders.count_where(holders.value >= self._min[holders.owner])
         self._conforming = enough - self._too_many
-        self._above, self._below = self._outliers(census, contexts.of_sort, examples)
+        self._above, self._below = self._outliers(census, contexts.of_type_set, examples)
 
     def bounds(self) -> Records[Bound]:
         return Records(len(self._cls), self._bounds)
@@ -229,7 +231,7 @@ class _Table:
         # A star of one value is never above a bound, and below one only if `min` is 2 or more.
         demanding = np.isin(stars.property, self._property[self._min > 1])
         star = np.flatnonzero((stars.degree > 1) | demanding)
-        rows, cls = classes.expand(stars.sort[star])
+        rows, cls = classes.expand(stars.type_set[star])
         star = star[rows]
         bound = find(pairs(self._cls, self._property), pairs(cls, stars.property[star]))
         every = Candidates(bound, star, stars.nodes[star], stars.degree[star])
@@ -237,14 +239,14 @@ class _Table:
         low = Candidates(*(values[every.values < self._min[bound]] for values in every))
         above = Worst(high, lambda keys: census.having(keys, False), limit)
         # The nodes that lack a property have the keys after those of the stars.
-        bound, sort, nodes = self._lacks(census, classes)
-        lacks, key = np.unique(pairs(sort, self._property[bound]), return_inverse=True)
-        none = bound, key + len(stars.sort), nodes, np.zeros_like(nodes)
+        bound, type_set, nodes = self._lacks(census, classes)
+        lacks, key = np.unique(pairs(type_set, self._property[bound]), return_inverse=True)
+        none = bound, key + len(stars.type_set), nodes, np.zeros_like(nodes)
 
         def ask(keys: Column) -> Examples:
-            split = int(np.searchsorted(keys, len(stars.sort)))
+            split = int(np.searchsorted(keys, len(stars.type_set)))
             rows, names = census.having(keys[:split], False)
-            asked = lacks[keys[split:] - len(stars.sort)]
+            asked = lacks[keys[split:] - len(stars.type_set)]
             more_rows, more = census.lacking(asked >> 32, asked & 0xFFFFFFFF)
             return np.concatenate([rows, more_rows + split]), [*names, *more]
 
@@ -252,13 +254,13 @@ class _Table:
         return above, Worst(low, ask, limit, fewest=True)
 
     def _lacks(self, census: Census, classes: Lists) -> tuple[Column, Column, Column]:
-        """Rows of a bound that needs a value, a sort, and how many of its nodes have none."""
+        """Rows of a bound that needs a value, a type set, and how many of its nodes have none."""
         stars = census.stars[0]
         bounds = np.flatnonzero((self._min > 0) & (self._least == 0))
-        sorts, cls = classes.expand(np.arange(len(census.sorts)))
+        type_sets, cls = classes.expand(np.arange(len(census.type_sets)))
         rows, places = Lists.grouping(cls, len(self._names)).expand(self._cls[bounds])
-        bound, sort = bounds[rows], sorts[places]
-        *cells, holders = group_rows(stars.sort, stars.property, weights=stars.nodes)
-        cell = find(pairs(*cells), pairs(sort, self._property[bound]))
-        nodes = census.sizes[sort] - np.append(holders, 0)[cell]
-        return bound[nodes > 0], sort[nodes > 0], nodes[nodes > 0]
+        bound, type_set = bounds[rows], type_sets[places]
+        *cells, holders = group_rows(stars.type_set, stars.property, weights=stars.nodes)
+        cell = find(pairs(*cells), pairs(type_set, self._property[bound]))
+        nodes = census.sizes[type_set] - np.append(holders, 0)[cell]
+        return bound[nodes > 0], type_set[nodes > 0], nodes[nodes > 0]

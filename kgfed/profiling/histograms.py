@@ -128,22 +128,22 @@ class Rule:
 
 
 class Classes(NamedTuple):
-    """Sorted class names, and for each sort the places of the classes that its nodes count for."""
+    """Sorted class names, and for each type set the places of those that its nodes count for."""
 
     names: list[Term]
-    of_sort: Lists
+    of_type_set: Lists
 
     @classmethod
-    def of(cls, each_sort: Iterable[Iterable[Term]]) -> "Classes":
-        held = [tuple(classes) for classes in each_sort]
+    def of(cls, each_type_set: Iterable[Iterable[Term]]) -> "Classes":
+        held = [tuple(classes) for classes in each_type_set]
         names = sorted({name for classes in held for name in classes})
         places = {name: place for place, name in enumerate(names)}
         return cls(names, Lists.of(map(places.__getitem__, classes) for classes in held))
 
     def sizes(self, census: Census) -> Column:
         """The number of subjects in each class."""
-        sorts, classes = self.of_sort.expand(census.sizes.nonzero()[0])
-        return totals(classes, census.sizes[census.sizes > 0][sorts], len(self.names))
+        type_sets, classes = self.of_type_set.expand(census.sizes.nonzero()[0])
+        return totals(classes, census.sizes[census.sizes > 0][type_sets], len(self.names))
 
 
 class Spread(NamedTuple):
@@ -155,12 +155,12 @@ class Spread(NamedTuple):
 
 def degrees(stars: Stars, classes: Lists) -> Spread:
     """For each class and property, how many nodes have each number of values."""
-    return _spread(classes, stars.sort, stars.property, stars.degree, nodes=stars.nodes)
+    return _spread(classes, stars.type_set, stars.property, stars.degree, nodes=stars.nodes)
 
 
 def qualify(stars: Stars, classes: Lists) -> tuple[Column, ...]:
     """Rows of a star, a class, and how many of the star's values are in that class."""
-    arms, far = classes.expand(stars.arm_sort)
+    arms, far = classes.expand(stars.arm_type_set)
     return group_rows(stars.arm_star[arms], far, weights=stars.arm_size[arms])
 
 
@@ -168,12 +168,12 @@ def qualified_degrees(stars: Stars, classes: Lists, qualified: tuple[Column, ...
     """Like `degrees`, for each class of values too."""
     star, far, degree = qualified
     columns = stars.property[star], far, degree
-    return _spread(classes, stars.sort[star], *columns, nodes=stars.nodes[star])
+    return _spread(classes, stars.type_set[star], *columns, nodes=stars.nodes[star])
 
 
-def _spread(classes: Lists, sort: Column, *columns: Column, nodes: Column) -> Spread:
-    sort, *rest, nodes = group_rows(sort, *columns, weights=nodes)
-    rows, cls = classes.expand(sort)
+def _spread(classes: Lists, type_set: Column, *columns: Column, nodes: Column) -> Spread:
+    type_set, *rest, nodes = group_rows(type_set, *columns, weights=nodes)
+    rows, cls = classes.expand(type_set)
     *rest, nodes = (narrowed(values)[rows] for values in (*rest, nodes))
     del rows
     *keys, degree, nodes = group_rows(cls, *rest, weights=nodes)

@@ -1,4 +1,4 @@
-"""The minimal types of each sort of node, and all the types above them."""
+"""The minimal types of each type set, and all the types above them."""
 
 from collections.abc import Collection, Iterator
 
@@ -23,11 +23,11 @@ class Types:
     """
 
     def __init__(self, census: Census, axioms: Collection[Triple]) -> None:
-        #: For each sort, whether it is one of literals.
-        self.literal = np.array([sort.kind == "literal" for sort in census.sorts], bool)
+        #: For each type set, whether it is one of literals.
+        self.literal = np.array([type_set.kind == "literal" for type_set in census.type_sets], bool)
         found: tuple[set[Term], set[Term]] = {v.THING}, {LITERAL}
-        for sort in census.sorts:
-            found[sort.kind == "literal"].update(sort.types)
+        for type_set in census.type_sets:
+            found[type_set.kind == "literal"].update(type_set.types)
         self.classes, datatypes = sorted(filter(is_iri, found[0])), sorted(found[1])
         self.names = self.classes + datatypes
         places = (
@@ -35,11 +35,11 @@ class Types:
             {name: place for place, name in enumerate(datatypes, len(self.classes))},
         )
         self.thing, top = places[0][v.THING], places[1][LITERAL]
-        #: For each sort, the named types that it states.
+        #: For each type set, the named types that it states.
         self.stated = Lists.of(
-            [known[name] for name in sort.types if name in known]
-            for sort in census.sorts
-            for known in [places[sort.kind == "literal"]]
+            [known[name] for name in type_set.types if name in known]
+            for type_set in census.type_sets
+            for known in [places[type_set.kind == "literal"]]
         )
         self._order = order = _Order(axioms, self.classes)
         literals = [top if d in (STRING, LANG_STRING) else places[1][d] for d in datatypes]
@@ -54,7 +54,7 @@ class Types:
             )
         )
         untyped = np.diff(self.stated.starts) == 0
-        #: For each sort: those types or else owl:Thing; its minimal types; and all that it has.
+        #: For each type set: those types or else owl:Thing; its minimal types; and all that it has.
         self.own = Lists(
             self.stated.starts + np.append(0, np.cumsum(untyped)),
             np.insert(self.stated.items, self.stated.starts[:-1][untyped], self.thing),
@@ -72,7 +72,7 @@ class Types:
             )
 
     def sizes(self, types: Lists, census: Census) -> Column:
-        """The number of subjects that have each type in one of the lists by sort."""
+        """The number of subjects that have each type in one of the lists by type set."""
         return totals(types.items, np.repeat(census.sizes, np.diff(types.starts)), len(self.names))
 
 

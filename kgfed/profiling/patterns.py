@@ -186,7 +186,7 @@ def _slice(
     minimal: Lists,
     wider: Lists,
 ) -> Slice:
-    """`minimal` and `wider` give the types that a subject of each sort counts for."""
+    """`minimal` and `wider` give the types that a subject of each type set counts for."""
     keys, objects, many_objects = _end(*parts[0], minimal, types.minimal, False)
     _, subjects, many_subjects = _end(*parts[1], types.minimal, minimal, True)
     index = _Index(*keys)
@@ -202,7 +202,7 @@ def _end(
 ) -> tuple[list[Column], Histograms, tuple[Column, ...]]:
     """The patterns' keys, their histograms at one end, and the rows with several values."""
     star, other, degree = qualify(stars, far)
-    rows, own = near.expand(stars.sort[star])
+    rows, own = near.expand(stars.type_set[star])
     star, other, degree = star[rows], other[rows], degree[rows]
     columns = stars.property[star], *((other, own) if inverse else (own, other))
     several = np.flatnonzero(degree > 1)
@@ -233,10 +233,10 @@ class _Index:
         Most pairs of types make none. They are tried in a small table that has a row for each of
         some heads and a column for each type, which is much faster than a search.
         """
-        sort, p, far, triples = links
+        type_set, p, far, triples = links
         used, far = np.unique(far, return_inverse=True)
         objects, far = objects.select(used), far.astype(np.int32)  # few enough to stay in the cache
-        rows, subject = subjects.expand(sort)
+        rows, subject = subjects.expand(type_set)
         head = narrowed(find(self._heads, pairs(p[rows], subject)) + 1)
         ordered = np.argsort(head, kind="stable")[len(head) - np.count_nonzero(head) :]
         head, rows = head[ordered].astype(np.int64) - 1, rows[ordered]

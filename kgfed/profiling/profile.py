@@ -117,7 +117,9 @@ def profile(
 
 def _hierarchy(ontology: Ontology, census: Census) -> set[Triple]:
     """The axioms above the classes in use; and below equivalent ones, which those rank."""
-    classes = {cls for sort in census.sorts if sort.kind != "literal" for cls in sort.types}
+    classes = {
+        cls for type_set in census.type_sets if type_set.kind != "literal" for cls in type_set.types
+    }
     axioms = ontology.hierarchy({*classes, *census.properties})
     if not ontology.whole:
         groups = Hierarchy(edges_of(axioms), classes).equivalents
@@ -172,9 +174,9 @@ def _occurrences(
 ) -> tuple[Column, Column, dict[Term, int]]:
     """The triples of each property, those of them with a literal, and those of each datatype."""
     stars, size = census.stars[1], len(census.properties)
-    triples, literal = stars.nodes * stars.degree, types.literal[stars.sort]
+    triples, literal = stars.nodes * stars.degree, types.literal[stars.type_set]
     rows = np.flatnonzero(literal & relational[stars.property])
-    datatype = types.minimal.items[types.minimal.starts[stars.sort[rows]]]
+    datatype = types.minimal.items[types.minimal.starts[stars.type_set[rows]]]
     sizes = zip(
         types.names, totals(datatype, triples[rows], len(types.names)).tolist(), strict=True
     )

@@ -36,8 +36,8 @@ class Usage(NamedTuple):
     property: Term
     inverse: bool
     counts: Counts
-    #: The pairs of an instance and a value, for each sort of value.
-    sorts: Mapping[TypeSet, int]
+    #: The pairs of an instance and a value, for each type set of the values.
+    type_sets: Mapping[TypeSet, int]
     #: The counts of the values in each class or datatype. Empty for an inverse.
     qualified: Mapping[Term, Counts]
 
@@ -62,24 +62,26 @@ class ClassCounts:
 
     def __init__(self, graph: Source) -> None:
         self._census = census = take_census(graph, Request(detail=True))
-        stated = [sort.types if sort.kind != "literal" else () for sort in census.sorts]
+        stated = [
+            type_set.types if type_set.kind != "literal" else () for type_set in census.type_sets
+        ]
         axioms = Ontology(graph.parts).hierarchy(cls for types in stated for cls in types)
         edges = [(s, o) for s, p, o in axioms if p == v.SUBCLASS]
         self._stated = Classes.of(stated)
         self._hierarchy = Hierarchy(edges, {*self._stated.names, *(o for _, o in edges)})
         above = Classes.of(filter(is_iri, self._hierarchy.above(t)) for t in self._stated.names)
-        self._near = Classes(above.names, self._stated.of_sort.then(above.of_sort))
+        self._near = Classes(above.names, self._stated.of_type_set.then(above.of_type_set))
         self._sizes = self._near.sizes(census)
-        own = Classes.of(sort.types for sort in census.sorts)
+        own = Classes.of(type_set.types for type_set in census.type_sets)
         self._named, classes = set(own.names), set(self._stated.names)
         wider = Classes.of(
             filter(is_iri, self._hierarchy.above(t) if t in classes else [t]) for t in own.names
         )
-        self._far = Classes(wider.names, own.of_sort.then(wider.of_sort))
+        self._far = Classes(wider.names, own.of_type_set.then(wider.of_type_set))
         self._from, _, self._to, triples = census.stars[0].links()
-        sorts, far = self._far.of_sort.pairs()
-        pointed_at = totals(self._to, triples, len(census.sorts))
-        self._values = totals(far, pointed_at[sorts], len(self._far.names))
+        type_sets, far = self._far.of_type_set.pairs()
+        pointed_at = totals(self._to, triples, len(census.type_sets))
+        self._values = totals(far, pointed_at[type_sets], len(self._far.names))
 
     def work(self, support: int) -> int:
         """How many rows `usages` has to add up, which tells its time and memory."""
@@ -114,15 +116,17 @@ class ClassCounts:
             )
             for place, cls in enumerate(self._near.names)
         ]
-        nodes = Lists.of([0] * (sort.kind != "literal") for sort in self._census.sorts)
+        nodes = Lists.of([0] * (type_set.kind != "literal") for type_set in self._census.type_sets)
         return (*found, ClassUsage(None, 0, 0, frozenset(), tuple(reader.usages(nodes, None)[0])))
 
     def _supported(self, support: int) -> tuple[Lists, Lists]:
-        """For each sort, the classes that count for its nodes as holders, and as values."""
+        """For each type set, the classes that count for its nodes as holders, and as values."""
 
         def narrowed(classes: Classes, sizes: Column) -> Lists:
             stated = np.array([name in self._named for name in classes.names], bool)
-            return classes.of_sort.where((stated & (sizes >= support))[classes.of_sort.items])
+            return classes.of_type_set.where(
+                (stated & (sizes >= support))[classes.of_type_set.items]
+            )
 
         return narrowed(self._near, self._sizes), narrowed(self._far, self._values)
 
@@ -139,16 +143,16 @@ class _Reader(NamedTuple):
         stars = self.census.stars[far is None]
         qualified: dict[tuple[int, ...], dict[Term, Counts]] = defaultdict(dict)
         if far:
-            spread = qualified_degrees(stars, classes, qualify(stars, far.of_sort))
+            spread = qualified_degrees(stars, classes, qualify(stars, far.of_type_set))
             for key, counts in self._counts(spread, sizes):
                 qualified[key[:2]][far.names[key[2]]] = counts
         spread = degrees(stars, classes)
         kept = pairs(*spread.keys)[spread.histograms.size >= self.support]
-        sorts = self._sorts(classes, far is None, kept)
+        type_sets = self._type_sets(classes, far is None, kept)
         usages = defaultdict(list)
         for key, counts in self._counts(spread, sizes):
             name = self.census.properties[key[1]]
-            values = dict(sorted(sorts[key]))
+            values = dict(sorted(type_sets[key]))
             usages[key[0]].append(Usage(name, far is None, counts, values, qualified[key]))
         return usages
 
@@ -163,15 +167,15 @@ class _Reader(NamedTuple):
         keys = zip(*(key[rows].tolist() for key in spread.keys), strict=True)
         return zip(keys, map(Counts, everyone.as_dicts(rows), *figures), strict=True)
 
-    def _sorts(
+    def _type_sets(
         self, classes: Lists, inverse: bool, kept: Column
     ) -> dict[tuple[int, ...], list[tuple[TypeSet, int]]]:
-        sort, p, far, triples = self.census.stars[inverse].links()
-        rows, cls = classes.expand(sort)
+        type_set, p, far, triples = self.census.stars[inverse].links()
+        rows, cls = classes.expand(type_set)
         wanted = np.isin(pairs(cls, p[rows]), kept)
         rows, cls = rows[wanted], cls[wanted]
         table = group_rows(cls, p[rows], far[rows], weights=triples[rows])
         found: dict[tuple[int, ...], list[tuple[TypeSet, int]]] = defaultdict(list)
         for *key, value, size in zip(*(values.tolist() for values in table), strict=True):
-            found[tuple(key)].append((self.census.sorts[value], size))
+            found[tuple(key)].append((self.census.type_sets[value], size))
         return found

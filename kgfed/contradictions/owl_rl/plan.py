@@ -56,13 +56,13 @@ class Plan:
         self._choose(live, [*self._clashing_classes(possible), *sorted(self.datatypes)])
         self._rules = dict.fromkeys(rule for rule in live if rule in self._rules)
 
-    def of(self, sort: type[_R]) -> list[_R]:
-        """The chosen rules of one sort."""
-        return [rule for rule in self._rules if isinstance(rule, sort)]
+    def of(self, kind: type[_R]) -> list[_R]:
+        """The chosen rules of one kind."""
+        return [rule for rule in self._rules if isinstance(rule, kind)]
 
-    def composed(self, sort: type[Inference]) -> set[Role]:
-        """The properties that get links from the chosen rules of one sort."""
-        heads = [head for rule in self.of(sort) for head in (rule.head, flip(rule.head))]
+    def composed(self, kind: type[Inference]) -> set[Role]:
+        """The properties that get links from the chosen rules of one kind."""
+        heads = [head for rule in self.of(kind) for head in (rule.head, flip(rule.head))]
         return {prop for head in heads for prop in self.above[head]}
 
     def stated(self, prop: Role) -> frozenset[Role]:

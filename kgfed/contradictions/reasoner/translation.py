@@ -160,18 +160,22 @@ class Translator(Expressions):
     def _of_property(self, triple: Triple) -> Iterator[Node]:
         s, p, o = triple
         on = self.property(s)
-        sort = on[0].removesuffix("Property")
+        variety = on[0].removesuffix("Property")
         if p == v.TYPE:
-            if sort == "Data" and _TRAITS[o] == "InverseFunctional":
+            if variety == "Data" and _TRAITS[o] == "InverseFunctional":
                 yield "HasKeyAxiom", THING, set_of([on])
-            elif sort == "Data" and _TRAITS[o] != "Functional":
+            elif variety == "Data" and _TRAITS[o] != "Functional":
                 raise UnreadableError
             else:
-                yield f"{_TRAITS[o]}{sort}PropertyAxiom", on
+                yield f"{_TRAITS[o]}{variety}PropertyAxiom", on
         elif p == v.DOMAIN:
-            yield f"{sort}PropertyDomainAxiom", on, self.cls(o)
+            yield f"{variety}PropertyDomainAxiom", on, self.cls(o)
         elif p == v.RANGE:
-            yield f"{on[0]}RangeAxiom", on, (self.cls if sort == "Object" else self.data_range)(o)
+            yield (
+                f"{on[0]}RangeAxiom",
+                on,
+                (self.cls if variety == "Object" else self.data_range)(o),
+            )
         elif p == v.INVERSE:
             yield "InverseObjectPropertiesAxiom", *map(self.object_property, sorted([s, o]))
         elif p == _OWL["propertyChainAxiom"]:
@@ -195,15 +199,15 @@ def _related(relation: Term, properties: list[Node]) -> Iterator[Node]:
     first = properties[0]
     if any(other[0] != first[0] for other in properties):
         raise UnreadableError
-    sort = first[0].removesuffix("Property")
+    variety = first[0].removesuffix("Property")
     if relation == v.SUBPROPERTY:
-        yield f"Sub{sort}PropertyOfAxiom", *properties
+        yield f"Sub{variety}PropertyOfAxiom", *properties
     elif relation == v.EQUIVALENT_PROPERTY:
-        yield from _several(f"Equivalent{sort}PropertiesAxiom", sorted(properties))
+        yield from _several(f"Equivalent{variety}PropertiesAxiom", sorted(properties))
     elif len(set(properties)) == 1:
-        yield f"{sort}PropertyDomainAxiom", first, NOTHING
+        yield f"{variety}PropertyDomainAxiom", first, NOTHING
     else:
-        yield from _several(f"Disjoint{sort}PropertiesAxiom", sorted(properties))
+        yield from _several(f"Disjoint{variety}PropertiesAxiom", sorted(properties))
 
 
 def _several(head: str, members: Iterable[Node]) -> Iterator[Node]:

@@ -1,7 +1,7 @@
 """The counting that `cardinalities`, `profile` and `shapes` share, whatever engine does it.
 
-A node's *sort* is its `TypeSet`: the classes that it states. A *star* is a sort, a property, and
-how many distinct values of each sort a node has for it, such as "a Cat with 2 owners who are
+A node's `TypeSet` is the classes that it states. A *star* is a type set, a property, and
+how many distinct values of each type set a node has for it, such as "a Cat with 2 owners who are
 Persons". A *census* says how many nodes have each star. It knows no schema, and every figure of
 those commands follows from it.
 """
@@ -48,7 +48,7 @@ def datatype_of(literal: Term) -> Term:
 class Request:
     """What to count.
 
-    :param detail: count in both directions, and by the sort of the values. rdf:type is left out.
+    :param detail: count in both directions, and by the values' type sets. rdf:type is left out.
     :param merge: first make one node of each owl:sameAs clique. Not together with `detail`.
     :param classes: only the nodes that state one of these types are of interest. An engine may
         count others too, rightly or not. Not together with `detail`.
@@ -64,19 +64,19 @@ class Request:
 class Stars(NamedTuple):
     """Stars, a row each; and, if detail was asked for, their arms, a row each.
 
-    Sorts and properties are places in the census's lists. Stars are sorted by property, and
+    Type sets and properties are places in the census's lists. Stars are sorted by property, and
     arms by star. Equal stars need not share a row.
     """
 
-    sort: Column
+    type_set: Column
     property: Column
     #: The number of distinct values, at least 1.
     degree: Column
     #: The number of nodes that have the star.
     nodes: Column
-    #: For each arm: its star, the sort of its values, and how many they are.
+    #: For each arm: its star, the type set of its values, and how many they are.
     arm_star: Column
-    arm_sort: Column
+    arm_type_set: Column
     arm_size: Column
 
     def part(self, first: int, last: int) -> tuple[int, "Stars"]:
@@ -84,14 +84,16 @@ class Stars(NamedTuple):
         start, end = _places(self.property, first, last + 1)
         arms = slice(*_places(self.arm_star, start, end))
         own = (values[start:end] for values in self[:4])
-        rest = self.arm_star[arms] - start, self.arm_sort[arms], self.arm_size[arms]
+        rest = self.arm_star[arms] - start, self.arm_type_set[arms], self.arm_size[arms]
         return start, Stars._make((*own, *rest))
 
     def links(self) -> tuple[Column, ...]:
-        """Rows of a sort, a property, a sort of values, and the triples that join the two."""
+        """Rows of a type set, a property, the values' type set, and the triples between them."""
         star = self.arm_star
         triples = self.arm_size * self.nodes[star]
-        return group_rows(self.sort[star], self.property[star], self.arm_sort, weights=triples)
+        return group_rows(
+            self.type_set[star], self.property[star], self.arm_type_set, weights=triples
+        )
 
 
 def _places(ordered: Column, *numbers: int) -> list[int]:
@@ -105,8 +107,8 @@ Examples = tuple[Column, Sequence[Term]]
 class Census(ABC):
     """The stars of a graph. A property that could not be counted in full has none."""
 
-    sorts: Sequence[TypeSet]
-    #: For each sort, the number of its nodes that are the subject of a triple.
+    type_sets: Sequence[TypeSet]
+    #: For each type set, the number of its nodes that are the subject of a triple.
     sizes: Column
     #: Sorted.
     properties: Sequence[Term]
@@ -119,30 +121,30 @@ class Census(ABC):
         """Nodes that have each of some stars: at least the first few, by `preference`."""
 
     @abstractmethod
-    def lacking(self, sorts: Column, properties: Column) -> Examples:
-        """Likewise, for pairs of a sort and a property, the subjects without the property."""
+    def lacking(self, type_sets: Column, properties: Column) -> Examples:
+        """Likewise, for pairs of a type set and a property, the subjects without the property."""
 
 
 T = TypeVar("T")
 
-#: A sort, and a property that some of its nodes lack.
+#: A type set, and a property that some of its nodes lack.
 Lack = tuple[TypeSet, Term]
 
 
 class Star(NamedTuple):
-    sort: TypeSet
+    type_set: TypeSet
     property: Term
     degree: int
-    #: The number of values of each sort, sorted; empty without detail.
+    #: The number of values of each type set, sorted; empty without detail.
     arms: tuple[tuple[TypeSet, int], ...] = ()
 
 
-def star_of(sort: TypeSet, property: Term, arms: Iterable[tuple[TypeSet, int]]) -> Star:
-    """The star with some arms, of which several may have one sort."""
+def star_of(type_set: TypeSet, property: Term, arms: Iterable[tuple[TypeSet, int]]) -> Star:
+    """The star with some arms, of which several may have one type set."""
     sizes: Counter[TypeSet] = Counter()
     for far, size in arms:
         sizes[far] += size
-    return Star(sort, property, sizes.total(), tuple(sorted(sizes.items())))
+    return Star(type_set, property, sizes.total(), tuple(sorted(sizes.items())))
 
 
 class GroupedCensus(Census):
@@ -153,29 +155,31 @@ class GroupedCensus(Census):
         self.properties = sorted({star.property for star in stars[0]})
         places = {property: place for place, property in enumerate(self.properties)}
         numbers: dict[TypeSet, int] = defaultdict(count().__next__)
-        numbers.update({sort: numbers[sort] for sort in sizes})
+        numbers.update({type_set: numbers[type_set] for type_set in sizes})
         self.stars = [
             Stars(
-                column(numbers[star.sort] for star in listed),
+                column(numbers[star.type_set] for star in listed),
                 column(places[star.property] for star in listed),
                 column(star.degree for star in listed),
                 column(map(counted.__getitem__, listed)),
                 column(row for row, star in enumerate(listed) for _ in star.arms),
-                column(numbers[sort] for star in listed for sort, _ in star.arms),
+                column(numbers[type_set] for star in listed for type_set, _ in star.arms),
                 column(size for star in listed for _, size in star.arms),
             )
             for listed, counted in zip(self._listed, stars, strict=True)
         ]
-        self.sorts = list(numbers)
-        self.sizes = column(sizes.get(sort, 0) for sort in self.sorts)
+        self.type_sets = list(numbers)
+        self.sizes = column(sizes.get(type_set, 0) for type_set in self.type_sets)
 
     def having(self, stars: Column, inverse: bool) -> Examples:
         wanted = [self._listed[inverse][row] for row in stars.tolist()]
         return _examples(wanted, self._having(wanted, inverse) if wanted else {})
 
-    def lacking(self, sorts: Column, properties: Column) -> Examples:
-        cells = zip(sorts.tolist(), properties.tolist(), strict=True)
-        wanted = [(self.sorts[sort], self.properties[property]) for sort, property in cells]
+    def lacking(self, type_sets: Column, properties: Column) -> Examples:
+        cells = zip(type_sets.tolist(), properties.tolist(), strict=True)
+        wanted = [
+            (self.type_sets[type_set], self.properties[property]) for type_set, property in cells
+        ]
         return _examples(wanted, self._lacking(wanted) if wanted else {})
 
     @abstractmethod

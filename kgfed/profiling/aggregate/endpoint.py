@@ -70,11 +70,11 @@ class RemoteCensus(GroupedCensus):
         #: The subjects that the client counts, with their triples at home and in the whole graph.
         self._taken: set[Term] = set()
         old, new = self._merge(extra) if request.merge else self._take(extra, ())
-        old_sorts, self._sorts = self._sorts_of(old), self._sorts_of(new)
+        old_type_sets, self._type_sets = self._type_sets_of(old), self._type_sets_of(new)
         self._subjects = {s for s, _, _ in new}
         sizes = self._server.sizes()
-        sizes.subtract(filter(self._is_counted, map(old_sorts, {s for s, _, _ in old})))
-        sizes.update(map(self._sorts, self._subjects))
+        sizes.subtract(filter(self._is_counted, map(old_type_sets, {s for s, _, _ in old})))
+        sizes.update(map(self._type_sets, self._subjects))
         stars = self._count(old, new, extra)
         if -sizes or any(-counted for counted in stars):
             raise IncompleteError("the server's counts do not agree with its triples")
@@ -131,22 +131,22 @@ class RemoteCensus(GroupedCensus):
             done = (properties - self._own) | {v.TYPE}
             triples = {triple for triple in new if triple[1] not in done}
         else:
-            counted = _stars(old, self._sorts_of(old), False, detail=False)
+            counted = _stars(old, self._type_sets_of(old), False, detail=False)
             stars[0].subtract(
                 star
                 for star, _ in counted
-                if star.property not in failed and self._is_counted(star.sort)
+                if star.property not in failed and self._is_counted(star.type_set)
             )
             triples = set(new)
         triples, lost = self._with_own(triples)
         nodes = {
             node for s, _, o in triples for node in (s, o)[: 1 + detail] if not is_literal(node)
         }
-        self._sorts = self._sorts_of(new | self._types(nodes - self._taken))
+        self._type_sets = self._type_sets_of(new | self._types(nodes - self._taken))
         self._named: list[dict[Star, list[Term]]] = [defaultdict(list) for _ in stars]
         self._held = {(s, p) for s, p, _ in triples}
         for inverse, named in enumerate(self._named):
-            for star, node in _stars(triples, self._sorts, bool(inverse), detail=detail):
+            for star, node in _stars(triples, self._type_sets, bool(inverse), detail=detail):
                 if star.property not in lost:
                     named[star].append(node)
                     stars[inverse][star] += 1
@@ -186,7 +186,7 @@ class RemoteCensus(GroupedCensus):
     def _lacking(self, lacks: Collection[Lack]) -> Mapping[Lack, Sequence[Term]]:
         members = defaultdict(list)
         for node in self._subjects:
-            members[self._sorts(node)].append(node)
+            members[self._type_sets(node)].append(node)
         found = {(t, p): [n for n in members[t] if (n, p) not in self._held] for t, p in lacks}
         for lack, node in _or_gap(self._server.lacking(lacks)):
             if node not in self._taken:
@@ -201,11 +201,11 @@ class RemoteCensus(GroupedCensus):
         s, p, o = triple
         return self._aliases.get(s, s), p, self._aliases.get(o, o)
 
-    def _is_counted(self, sort: TypeSet) -> bool:
-        """Whether the server's figures take in the nodes of a sort."""
-        return not self._server.classes or not self._server.classes.isdisjoint(sort.types)
+    def _is_counted(self, type_set: TypeSet) -> bool:
+        """Whether the server's figures take in the nodes of a type set."""
+        return not self._server.classes or not self._server.classes.isdisjoint(type_set.types)
 
-    def _sorts_of(self, triples: Iterable[Triple]) -> Callable[[Term], TypeSet]:
+    def _type_sets_of(self, triples: Iterable[Triple]) -> Callable[[Term], TypeSet]:
         types, chosen = defaultdict(list), self._server.classes
         for s, _, o in sorted(triple for triple in triples if triple[1] == v.TYPE):
             if o in chosen if chosen else is_iri(o) or o in self._anonymous:
@@ -223,16 +223,16 @@ def _shared(cliques: Iterable[Sequence[Term]], among: set[Term]) -> Iterator[Ter
 
 
 def _stars(
-    triples: Iterable[Triple], sorts: Callable[[Term], TypeSet], inverse: bool, *, detail: bool
+    triples: Iterable[Triple], type_sets: Callable[[Term], TypeSet], inverse: bool, *, detail: bool
 ) -> Iterator[tuple[Star, Term]]:
     values = defaultdict(list)
     for s, p, o in triples:
         values[o if inverse else s, p].append(s if inverse else o)
     for (node, p), ends in values.items():
         if detail:
-            yield star_of(sorts(node), p, ((sorts(end), 1) for end in ends)), node
+            yield star_of(type_sets(node), p, ((type_sets(end), 1) for end in ends)), node
         else:
-            yield Star(sorts(node), p, len(ends)), node
+            yield Star(type_sets(node), p, len(ends)), node
 
 
 def _or_gap(names: Iterator[T]) -> Iterator[T]:

@@ -19,9 +19,9 @@ class LocalCensus(Census):
         self._graph = graph
         if request.merge:
             graph, self.merging = _merge(graph, request.examples)
-        self.sorts, self._sort = _sorts(graph, self._graph, request.detail)
+        self.type_sets, self._type_set = _type_sets(graph, self._graph, request.detail)
         self._subjects = np.flatnonzero(_among(graph.s, graph))
-        self.sizes = np.bincount(self._sort[self._subjects], minlength=len(self.sorts))
+        self.sizes = np.bincount(self._type_set[self._subjects], minlength=len(self.type_sets))
         self.properties = sorted(p for p in graph.spans if p != v.TYPE or not request.detail)
         places = np.full(len(graph.terms), -1, np.int32)
         places[graph.encode(self.properties)] = np.arange(len(self.properties))
@@ -37,24 +37,24 @@ class LocalCensus(Census):
     def having(self, stars: Column, inverse: bool) -> Examples:
         return np.arange(len(stars)), self._graph.decode(self._centres[inverse][stars])
 
-    def lacking(self, sorts: Column, properties: Column) -> Examples:
-        members = Lists.grouping(self._sort[self._subjects], len(self.sorts))
-        rows, places = members.expand(sorts)
+    def lacking(self, type_sets: Column, properties: Column) -> Examples:
+        members = Lists.grouping(self._type_set[self._subjects], len(self.type_sets))
+        rows, places = members.expand(type_sets)
         nodes = self._subjects[places]
         held = np.sort(pairs(self.stars[0].property, self._centres[0]))
         without = find(held, pairs(properties[rows], nodes)) < 0
         return rows[without], self._graph.decode(nodes[without])
 
     def _detailed(self, near: Column, p: Column, far: Column) -> Stars:
-        p, near, sort, size = group_rows(p, near, self._sort[far])
+        p, near, type_set, size = group_rows(p, near, self._type_set[far])
         starts = runs(p, near)
-        arms = owners(starts, len(p)), sort, size.astype(np.int32)
+        arms = owners(starts, len(p)), type_set, size.astype(np.int32)
         return self._stars(near[starts], p[starts], sums(size, starts), *arms)
 
     def _stars(self, centres: Column, p: Column, degree: Column, *arms: Column) -> Stars:
         self._centres.append(centres)
         nodes = np.broadcast_to(np.int64(1), len(p))
-        return Stars(self._sort[centres], p, degree.astype(np.int32), nodes, *arms)
+        return Stars(self._type_set[centres], p, degree.astype(np.int32), nodes, *arms)
 
 
 def _among(numbers: Column, graph: Encoded) -> Column:
@@ -81,25 +81,25 @@ def _merge(graph: Encoded, examples: int) -> tuple[Encoded, Merging]:
     return merged, summarise(cliques, len(graph), len(merged), examples)
 
 
-def _sorts(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[TypeSet], Column]:
-    """The sorts, and the sort of each term. `terms` is a graph of the same terms."""
+def _type_sets(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[TypeSet], Column]:
+    """The type sets, and the type set of each term. `terms` is a graph of the same terms."""
     blank, literal = terms.blank, terms.literal
-    sort = blank.astype(np.int32)
-    sorts = [TypeSet("iri"), TypeSet("blank")]
+    type_set = blank.astype(np.int32)
+    type_sets = [TypeSet("iri"), TypeSet("blank")]
     nodes, classes = graph.pairs(v.TYPE)
     placed = _among(graph.pairs(v.SUBCLASS)[0], graph)
     kept = ~literal[classes] & (~blank[classes] | placed[classes])
     nodes, types = nodes[kept], classes[kept].tolist()
     starts = runs(nodes)
     stated = (tuple(types[a:b]) for a, b in pairwise([*starts.tolist(), len(types)]))
-    typed: dict[tuple[bool, tuple[int, ...]], int] = defaultdict(count(len(sorts)).__next__)
+    typed: dict[tuple[bool, tuple[int, ...]], int] = defaultdict(count(len(type_sets)).__next__)
     keys = zip(blank[nodes[starts]].tolist(), stated, strict=True)
-    sort[nodes[starts]] = np.fromiter(map(typed.__getitem__, keys), np.int32)
+    type_set[nodes[starts]] = np.fromiter(map(typed.__getitem__, keys), np.int32)
     name = graph.terms.__getitem__
-    sorts += [TypeSet("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
+    type_sets += [TypeSet("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
     if datatypes:
-        numbers: dict[str, int] = defaultdict(count(len(sorts)).__next__)
+        numbers: dict[str, int] = defaultdict(count(len(type_sets)).__next__)
         found = map(datatype_of, graph.decode(np.flatnonzero(literal)))
-        sort[literal] = np.fromiter(map(numbers.__getitem__, found), np.int32)
-        sorts += [TypeSet("literal", (datatype,)) for datatype in numbers]
-    return sorts, sort
+        type_set[literal] = np.fromiter(map(numbers.__getitem__, found), np.int32)
+        type_sets += [TypeSet("literal", (datatype,)) for datatype in numbers]
+    return type_sets, type_set

@@ -33,7 +33,7 @@ QUERY_KEYS = 4000
 TRIPLES_PER_ROW = 30
 #: After this many failed queries, no more are split and tried again.
 PATIENCE = 16
-#: A list of sorts that is no longer than this is always worth reading.
+#: A list of type sets that is no longer than this is always worth reading.
 MANY_ROWS = 20_000
 
 _KINDS: dict[str, Kind] = {"I": "iri", "B": "blank"}
@@ -49,7 +49,7 @@ class Server:
         #: The classes that every query is confined to, if it is.
         self.classes = set(classes) if classes and len(chosen) == 1 else None
         self._options = {"merge": request.merge, "classes": chosen[0] if self.classes else None}
-        self._sorts = {f"{mark}0": TypeSet(kind) for mark, kind in _KINDS.items()}
+        self._type_sets = {f"{mark}0": TypeSet(kind) for mark, kind in _KINDS.items()}
         self._keys: dict[tuple[bool, Star], str] = {}
         self._failures = 0
 
@@ -63,8 +63,12 @@ class Server:
         limit = max(sum(self.triples.values()) // 10, MANY_ROWS)
         if self.triples.get(TYPE, 0) <= limit:
             return True
-        sorts = Query("aggregate/sorts", ["sort", "class", "weight", "n"], **self._options)
-        return self._source.numbers(Query("count_rows", ["kgfed_rows"], query=sorts))[0] <= limit
+        type_sets = Query(
+            "aggregate/type_sets", ["type_set", "class", "weight", "n"], **self._options
+        )
+        return (
+            self._source.numbers(Query("count_rows", ["kgfed_rows"], query=type_sets))[0] <= limit
+        )
 
     def has_anonymous_classes(self) -> bool:
         return bool(self._select("anonymous", "s"))
@@ -75,21 +79,21 @@ class Server:
         return {term for rows in asked for (term,) in rows}
 
     def sizes(self) -> Counter[TypeSet]:
-        """The number of subjects of each sort. This comes before the stars."""
+        """The number of subjects of each type set. This comes before the stars."""
         listed = defaultdict(list)
-        for code, cls, weight, n in self._select("sorts", "sort class weight n"):
+        for code, cls, weight, n in self._select("type_sets", "type_set class weight n"):
             listed[_text(code)].append((cls, _number(weight), _number(n)))
         sizes: Counter[TypeSet] = Counter()
         for code, rows in listed.items():
             types, weights, counts = zip(*sorted(rows), strict=True)
             if str(sum(weights)) != code[1:] or len(set(counts)) > 1:
                 raise IncompleteError("the server's sums do not tell the sets of types apart")
-            self._sorts[code] = TypeSet(_KINDS[code[0]], types)
-            sizes[self._sorts[code]] = counts[0]
+            self._type_sets[code] = TypeSet(_KINDS[code[0]], types)
+            sizes[self._type_sets[code]] = counts[0]
         if not self.classes:
             for mark, n in self._select("subjects", "kind n"):
                 kind = _KINDS[_text(mark)]
-                typed = sum(size for sort, size in sizes.items() if sort.kind == kind)
+                typed = sum(size for type_set, size in sizes.items() if type_set.kind == kind)
                 sizes[TypeSet(kind)] = _number(n) - typed
         return sizes
 
@@ -127,27 +131,31 @@ class Server:
             for start in range(0, len(wanted), QUERY_KEYS):
                 options = self._star_options(pack, inverse)
                 options["keys"] = wanted[start : start + QUERY_KEYS]
-                for p, sort, arms, node in self._select("having", "p sort arms x", **options):
-                    yield self._star(p, sort, arms), node
+                for p, type_set, arms, node in self._select(
+                    "having", "p type_set arms x", **options
+                ):
+                    yield self._star(p, type_set, arms), node
 
     def lacking(self, lacks: Collection[Lack]) -> Iterator[tuple[Lack, Term]]:
-        """The subjects of each sort that lack its property."""
-        codes = {sort: code for code, sort in self._sorts.items()}
-        wanted = sorted((p, codes[sort]) for sort, p in lacks if sort in codes and can_be_sent(p))
+        """The subjects of each type set that lack its property."""
+        codes = {type_set: code for code, type_set in self._type_sets.items()}
+        wanted = sorted(
+            (p, codes[type_set]) for type_set, p in lacks if type_set in codes and can_be_sent(p)
+        )
         for start in range(0, len(wanted), BATCH):
             part = wanted[start : start + BATCH]
             numbers = {p: n for n, p in enumerate(dict.fromkeys(p for p, _ in part))}
             properties = list(numbers)
             rows = self._select(
                 "lacking",
-                "number sort s",
+                "number type_set s",
                 properties=properties,
-                sorts=sorted({code for _, code in part}),
+                type_sets=sorted({code for _, code in part}),
                 pairs=[f"{code}/{numbers[p]}" for p, code in part],
-                typed=all(self._sorts[code].types for _, code in part),
+                typed=all(self._type_sets[code].types for _, code in part),
             )
             for number, code, node in rows:
-                yield (self._sort(_text(code)), properties[_number(number)]), node
+                yield (self._type_set(_text(code)), properties[_number(number)]), node
 
     def _packs(self, properties: Collection[Term]) -> Iterator[list[Term]]:
         pack: list[Term] = []
@@ -165,8 +173,8 @@ class Server:
     def _stars(self, pack: Sequence[Term], inverse: bool) -> Counter[Star]:
         stars: Counter[Star] = Counter()
         options = self._star_options(pack, inverse)
-        for p, sort, arms, key, n in self._select("stars", "p sort arms key n", **options):
-            star = self._star(p, sort, arms)
+        for p, type_set, arms, key, n in self._select("stars", "p type_set arms key n", **options):
+            star = self._star(p, type_set, arms)
             stars[star] += _number(n)
             self._keys[inverse, star] = _text(key)
         return stars
@@ -180,7 +188,7 @@ class Server:
         for inverse, stars in enumerate(found):
             for star, n in stars.items():
                 for far, size in star.arms:
-                    ends = (far, star.sort) if inverse else (star.sort, far)
+                    ends = (far, star.type_set) if inverse else (star.type_set, far)
                     links[star.property, *ends] += -n * size if inverse else n * size
         return {p for p, n in left.items() if n} | {key[0] for key, n in links.items() if n}
 
@@ -188,21 +196,23 @@ class Server:
         return {"properties": {"terms": pack}, "detail": self._detail, "inverse": inverse}
 
     def _star(self, property: Term, code: Term, arms: Term) -> Star:
-        sort, words = self._sort(_text(code)), _text(arms).split()
+        type_set, words = self._type_set(_text(code)), _text(arms).split()
         try:
             sizes = [int(word) for word in words[::2]]
             if not self._detail:
-                return Star(sort, property, sum(sizes))
-            return star_of(sort, property, zip(map(self._sort, words[1::2]), sizes, strict=True))
+                return Star(type_set, property, sum(sizes))
+            return star_of(
+                type_set, property, zip(map(self._type_set, words[1::2]), sizes, strict=True)
+            )
         except ValueError as error:
             raise IncompleteError("the server cut or garbled a list of counts") from error
 
-    def _sort(self, code: str) -> TypeSet:
-        if code not in self._sorts:
+    def _type_set(self, code: str) -> TypeSet:
+        if code not in self._type_sets:
             if not code.startswith("L"):
                 raise IncompleteError("the server's sets of types changed between two queries")
-            self._sorts[code] = TypeSet("literal", (unquote(code[1:]) or LANG_STRING,))
-        return self._sorts[code]
+            self._type_sets[code] = TypeSet("literal", (unquote(code[1:]) or LANG_STRING,))
+        return self._type_sets[code]
 
     def _select(self, name: str, columns: str, **options: Any) -> list[tuple[Term, ...]]:
         query = Query(f"aggregate/{name}", columns.split(), **self._options, **options)

@@ -97,18 +97,18 @@ def _relabel(table: DataFrame, names: DataFrame) -> DataFrame:
 
 
 class SparkCensus(GroupedCensus):
-    """On the cluster a sort is a code: I or B and a hash of the types, or a literal's suffix."""
+    """Here a type set is a code: I or B and a hash of the types, or a literal's suffix."""
 
     def __init__(self, triples: DataFrame, request: Request) -> None:
         self._spark, self._examples = triples.sparkSession, request.examples
         if request.merge:
             triples, self.merging = merge(triples, request.examples)
         self._subjects = computed(_subjects(triples))
-        self._sorts = {"I": TypeSet("iri"), "B": TypeSet("blank")}
+        self._type_sets = {"I": TypeSet("iri"), "B": TypeSet("blank")}
         sizes = {}
-        for code, types, size in collect(self._subjects.groupBy("sort", "types").count()):
-            self._sorts[code] = TypeSet(self._sorts[code[0]].kind, tuple(sorted(types)))
-            sizes[self._sorts[code]] = size
+        for code, types, size in collect(self._subjects.groupBy("type_set", "types").count()):
+            self._type_sets[code] = TypeSet(self._type_sets[code[0]].kind, tuple(sorted(types)))
+            sizes[self._type_sets[code]] = size
         self._nodes = list(map(computed, _stars(triples, self._subjects, request.detail)))
         #: For each direction, the cells by which the cluster knows each star.
         self._cells: list[dict[Star, tuple[str, ...]]] = []
@@ -117,26 +117,28 @@ class SparkCensus(GroupedCensus):
     def _count(self, nodes: DataFrame) -> dict[Star, int]:
         counts = {}
         cells: dict[Star, tuple[str, ...]] = {}
-        for p, sort, arms, count in collect(nodes.groupBy("p", "sort", "arms").count()):
+        for p, type_set, arms, count in collect(nodes.groupBy("p", "type_set", "arms").count()):
             sizes = [(arm.get("far"), arm["size"]) for arm in json.loads(arms)]
-            detail = sorted((self._sort(far), size) for far, size in sizes if far)
-            star = Star(self._sort(sort), p, sum(size for _, size in sizes), tuple(detail))
-            counts[star], cells[star] = count, (p, sort, arms)
+            detail = sorted((self._type_set(far), size) for far, size in sizes if far)
+            star = Star(self._type_set(type_set), p, sum(size for _, size in sizes), tuple(detail))
+            counts[star], cells[star] = count, (p, type_set, arms)
         self._cells.append(cells)
         return counts
 
     def _having(self, stars: Collection[Star], inverse: bool) -> Mapping[Star, Sequence[Term]]:
         wanted = {self._cells[inverse][star]: star for star in stars}
-        key = ["p", "sort", "arms"]
+        key = ["p", "type_set", "arms"]
         found = self._nodes[inverse].join(broadcast(self._spark, " ".join(key), wanted), key)
         return {wanted[cells]: names for cells, names in self._names(found, key).items()}
 
     def _lacking(self, lacks: Collection[Lack]) -> Mapping[Lack, Sequence[Term]]:
-        codes = {sort: code for code, sort in self._sorts.items()}
-        wanted = broadcast(self._spark, "sort p", ((codes[sort], p) for sort, p in lacks))
-        found = self._subjects.join(wanted, "sort").join(self._nodes[0], ["node", "p"], "anti")
-        names = self._names(found, ["sort", "p"])
-        return {(self._sorts[code], p): nodes for (code, p), nodes in names.items()}
+        codes = {type_set: code for code, type_set in self._type_sets.items()}
+        wanted = broadcast(
+            self._spark, "type_set p", ((codes[type_set], p) for type_set, p in lacks)
+        )
+        found = self._subjects.join(wanted, "type_set").join(self._nodes[0], ["node", "p"], "anti")
+        names = self._names(found, ["type_set", "p"])
+        return {(self._type_sets[code], p): nodes for (code, p), nodes in names.items()}
 
     def _names(self, nodes: DataFrame, key: list[str]) -> dict[tuple[str, ...], list[Term]]:
         names = defaultdict(list)
@@ -144,14 +146,14 @@ class SparkCensus(GroupedCensus):
             names[tuple(cells)].append(node)
         return names
 
-    def _sort(self, code: str) -> TypeSet:
-        if code not in self._sorts:
-            self._sorts[code] = TypeSet("literal", (datatype_of(code),))
-        return self._sorts[code]
+    def _type_set(self, code: str) -> TypeSet:
+        if code not in self._type_sets:
+            self._type_sets[code] = TypeSet("literal", (datatype_of(code),))
+        return self._type_sets[code]
 
 
 def _subjects(triples: DataFrame) -> DataFrame:
-    """Each subject as a `node`, with its `types` and the code of its `sort`."""
+    """Each subject as a `node`, with its `types` and the code of its `type_set`."""
     s, p, o = map(f.col, "spo")
     placed = triples.filter((p == v.SUBCLASS) & s.startswith("_:")).select(s.alias("o")).distinct()
     marked = triples.join(f.broadcast(placed.withColumn("placed", f.lit(True))), "o", "left")
@@ -159,34 +161,41 @@ def _subjects(triples: DataFrame) -> DataFrame:
     types = f.sort_array(f.collect_list(f.when(stated, o))).alias("types")
     digest = f.when(f.size("types") > 0, f.md5(f.to_json(f.col("types")))).otherwise("")
     subjects = marked.groupBy(s.alias("node")).agg(types)
-    return subjects.withColumn("sort", f.concat(_bare_sort(f.col("node")), digest))
+    return subjects.withColumn("type_set", f.concat(_bare_type_set(f.col("node")), digest))
 
 
-def _bare_sort(term: Column) -> Column:
-    """The code of a term's sort, if it has no type. Every language is the same."""
+def _bare_type_set(term: Column) -> Column:
+    """The code of a term's type set, if it has no type. Every language is the same."""
     suffix = f.substring_index(term, '"', -1)
     literal = f.concat(f.lit('"'), f.when(suffix.startswith("@"), "@").otherwise(suffix))
     return f.when(term.startswith('"'), literal).when(term.startswith("_:"), "B").otherwise("I")
 
 
 def _stars(triples: DataFrame, subjects: DataFrame, detail: bool) -> list[DataFrame]:
-    """For each direction, rows of a `node`, `p`, the node's `sort`, and its `arms` as JSON."""
+    """For each direction, rows of a `node`, `p`, the node's `type_set`, and its `arms` as JSON."""
 
     def sorted_at(table: DataFrame, end: str) -> DataFrame:
-        sorts = subjects.select(f.col("node").alias(end), "sort")
-        code = f.coalesce("sort", _bare_sort(f.col(end)))
-        return table.join(sorts, end, "left").withColumn(f"{end}sort", code).drop("sort")
+        type_sets = subjects.select(f.col("node").alias(end), "type_set")
+        code = f.coalesce("type_set", _bare_type_set(f.col(end)))
+        return (
+            table.join(type_sets, end, "left").withColumn(f"{end}_type_set", code).drop("type_set")
+        )
 
     def stars(arms: DataFrame, *columns: str) -> DataFrame:
         listed = f.to_json(f.sort_array(f.collect_list(f.struct(*columns))))
-        return arms.groupBy("node", "p", "sort").agg(listed.alias("arms"))
+        return arms.groupBy("node", "p", "type_set").agg(listed.alias("arms"))
 
     if not detail:
         degrees = sorted_at(triples.groupBy("s", "p").count(), "s")
         arms = f.to_json(f.array(f.struct(f.col("count").alias("size")))).alias("arms")
-        return [degrees.select(f.col("s").alias("node"), "p", f.col("ssort").alias("sort"), arms)]
+        return [
+            degrees.select(
+                f.col("s").alias("node"), "p", f.col("s_type_set").alias("type_set"), arms
+            )
+        ]
     links = computed(sorted_at(sorted_at(triples.filter(f.col("p") != v.TYPE), "o"), "s"))
     sizes = (
-        links.groupBy(near, "p", f"{near}sort", f"{far}sort").count() for near, far in ("so", "os")
+        links.groupBy(near, "p", f"{near}_type_set", f"{far}_type_set").count()
+        for near, far in ("so", "os")
     )
-    return [stars(t.toDF("node", "p", "sort", "far", "size"), "far", "size") for t in sizes]
+    return [stars(t.toDF("node", "p", "type_set", "far", "size"), "far", "size") for t in sizes]

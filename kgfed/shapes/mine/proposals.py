@@ -49,7 +49,7 @@ def ill_formed(source: Source) -> IllFormed:
 
 #: A sh:or with more alternatives than this says little, and is left out.
 _MOST_ALTERNATIVES = 12
-_KINDS = {sorts: name for name, sorts in NODE_KINDS.items()}
+_KINDS = {type_sets: name for name, type_sets in NODE_KINDS.items()}
 
 
 class Key(NamedTuple):
@@ -104,7 +104,7 @@ class Proposer:
                 yield Proposal(Key(cls), instances, {"targetClass": [cls]})
                 for usage in usages:
                     yield from self._property(cls, usage)
-                    if not usage.inverse and not all(map(self._types, usage.sorts)):
+                    if not usage.inverse and not all(map(self._types, usage.type_sets)):
                         to_untyped.add(usage.property)
 
     def _objects(self, usage: Usage) -> Proposal:
@@ -118,7 +118,7 @@ class Proposer:
         if usage.inverse:
             yield proposal
             return
-        kinds = frozenset(sort.kind for sort in usage.sorts)
+        kinds = frozenset(type_set.kind for type_set in usage.type_sets)
         spoilt = self.ill_formed.get((cls, usage.property), set())
         if kinds in _KINDS and usage.property not in self.with_triples:
             proposal.parameters["nodeKind"] = [_KINDS[kinds]]
@@ -131,7 +131,9 @@ class Proposer:
         if not spoilt:
             proposal.parameters.update(self._typing(usage))
         yield proposal
-        for kind in sorted({kind for sort in usage.sorts for kind in self._types(sort)}):
+        for kind in sorted(
+            {kind for type_set in usage.type_sets for kind in self._types(type_set)}
+        ):
             if not (counts := usage.qualified.get(kind[1])):
                 continue
             partial = counts.values < usage.counts.values  # or it would repeat the shape above
@@ -159,26 +161,26 @@ class Proposer:
 
     def _typing(self, usage: Usage) -> dict[str, Sequence[Term | list[Type]]]:
         """The most specific types that all values have; or else a few that cover them all."""
-        if classes := self._minimal(self._shared(usage.sorts)):
+        if classes := self._minimal(self._shared(usage.type_sets)):
             return {"class": classes}
-        cover = self._cover(usage.sorts)
+        cover = self._cover(usage.type_sets)
         if len(cover) == 1:
             return {cover[0][0]: [cover[0][1]]}
         return {"or": [cover]} if cover else {}
 
-    def _shared(self, sorts: Iterable[TypeSet]) -> list[Term]:
-        """The classes that all the sorts of value belong to."""
+    def _shared(self, type_sets: Iterable[TypeSet]) -> list[Term]:
+        """The classes that all the values' type sets belong to."""
         shared: set[Term] | None = None
-        for sort in sorts:
-            stated = [cls for parameter, cls in self._types(sort) if parameter == "class"]
+        for type_set in type_sets:
+            stated = [cls for parameter, cls in self._types(type_set) if parameter == "class"]
             own = set(stated).union(*(self._above[cls] for cls in stated))
             if not (shared := own if shared is None else shared & own):
                 break
         return [cls for cls in shared or () if not is_vocabulary(cls)]
 
-    def _cover(self, sorts: Iterable[TypeSet]) -> list[Type]:
+    def _cover(self, type_sets: Iterable[TypeSet]) -> list[Type]:
         """A few types of which each value has one. Empty if there are no such few."""
-        left = [self._types(sort) for sort in sorts]
+        left = [self._types(type_set) for type_set in type_sets]
         cover: list[Type] = []
         while left and all(left) and len(cover) < _MOST_ALTERNATIVES:
             uses = Counter(chain.from_iterable(left))
@@ -186,15 +188,15 @@ class Proposer:
             left = [kinds for kinds in left if cover[-1] not in kinds]
         return [] if left else sorted(cover)
 
-    def _types(self, sort: TypeSet) -> list[Type]:
-        """The datatype of a sort of value, or its most specific classes."""
-        if sort.kind == "literal":
-            return [("datatype", sort.types[0])]
-        if sort not in self._most_specific:
-            named = [cls for cls in sort.types if cls in self._above]
+    def _types(self, type_set: TypeSet) -> list[Type]:
+        """The datatype of a value's type set, or its most specific classes."""
+        if type_set.kind == "literal":
+            return [("datatype", type_set.types[0])]
+        if type_set not in self._most_specific:
+            named = [cls for cls in type_set.types if cls in self._above]
             own = [cls for cls in named if not is_vocabulary(cls)]
-            self._most_specific[sort] = [("class", cls) for cls in self._minimal(own or named)]
-        return self._most_specific[sort]
+            self._most_specific[type_set] = [("class", cls) for cls in self._minimal(own or named)]
+        return self._most_specific[type_set]
 
     def _minimal(self, classes: Sequence[Term]) -> list[Term]:
         above = self._above

@@ -12,7 +12,7 @@ from kgfed.shapes.validate.literals import (
     in_order,
     language_of,
     matching,
-    sort_of,
+    node_kind_of,
     text_of,
 )
 from kgfed.shapes.validate.model import (
@@ -181,7 +181,7 @@ class Engine:
             case "datatype":
                 return values - self.literals.of_datatype(values, given)
             case "nodeKind":
-                return {value for value in values if sort_of(value) not in NODE_KINDS[given]}
+                return {value for value in values if node_kind_of(value) not in NODE_KINDS[given]}
             case "in":
                 return values - self.literals.among(values, constraint.members)
             case "pattern":

@@ -34,7 +34,7 @@ _MOMENTS = {"dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonth
 _LARGEST_ZONE = 14 * 3600
 
 
-def sort_of(term: Term) -> str:
+def node_kind_of(term: Term) -> str:
     if is_literal(term):
         return "literal"
     return "blank" if is_blank(term) else "triple" if term.startswith("<<") else "iri"

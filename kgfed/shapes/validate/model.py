@@ -13,7 +13,7 @@ SH = "http://www.w3.org/ns/shacl#"
 KGFED = "urn:kgfed:shapes#"
 VIOLATION, WARNING, INFO = SH + "Violation", SH + "Warning", SH + "Info"
 
-#: The sorts of term that each value of sh:nodeKind allows.
+#: The kinds of term that each value of sh:nodeKind allows.
 NODE_KINDS = {
     SH + "IRI": frozenset({"iri"}),
     SH + "BlankNode": frozenset({"blank"}),

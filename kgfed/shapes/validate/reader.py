@@ -36,7 +36,7 @@ _PARAMETERS = {
         ignoredProperties qualifiedValueShape qualifiedValueShapesDisjoint declare prefixes rule
         targetClass targetSubjectsOf targetObjectsOf targetNode labelTemplate optional""",
 }
-_SORTS = {name: sort for sort, names in _PARAMETERS.items() for name in names.split()}
+_EXPECTED = {name: expected for expected, names in _PARAMETERS.items() for name in names.split()}
 _NEED_A_PATH = ("minCount", "maxCount", "uniqueLang", "lessThan", "lessThanOrEquals")
 
 
@@ -120,11 +120,11 @@ class Reader:
         name = predicate.removeprefix(SH)
         if predicate in self._custom:
             yield Obstacle(f"{n3(predicate)} belongs to a custom constraint component", True)
-        if name == predicate or _SORTS.get(name) == "inert":
+        if name == predicate or _EXPECTED.get(name) == "inert":
             return
         if name == "target":
             yield Obstacle("sh:target is not part of SHACL Core", True)
-        elif name not in _SORTS:
+        elif name not in _EXPECTED:
             yield Obstacle(f"sh:{name} is not a constraint of SHACL 1.0")
         elif name == "sparql":
             yield from self._sparql(node, path, value)
@@ -136,16 +136,18 @@ class Reader:
             yield Obstacle(f"sh:pattern {value} {problem}") if problem else constraint
 
     def _constraint(self, node: Term, name: str, value: Term) -> Constraint:
-        sort = _SORTS[name]
-        if sort == "count":
+        expected = _EXPECTED[name]
+        if expected == "count":
             return self._count(node, name, value)
-        if sort in ("shapes", "list"):
+        if expected in ("shapes", "list"):
             members = self._list(node, name, value)
-            if name != "in" and any(is_literal(m) != (sort == "list") for m in members):
-                self._fail(node, f"sh:{name} must list {'strings' if sort == 'list' else 'shapes'}")
-            return Constraint(name, value, members=members, shapes=members * (sort == "shapes"))
+            if name != "in" and any(is_literal(m) != (expected == "list") for m in members):
+                self._fail(
+                    node, f"sh:{name} must list {'strings' if expected == 'list' else 'shapes'}"
+                )
+            return Constraint(name, value, members=members, shapes=members * (expected == "shapes"))
         fits = {"iri": is_iri(value), "literal": is_literal(value), "shape": not is_literal(value)}
-        if not fits.get(sort, True) or (name == "nodeKind" and value not in NODE_KINDS):
+        if not fits.get(expected, True) or (name == "nodeKind" and value not in NODE_KINDS):
             self._fail(node, f"{n3(value)} cannot be the value of sh:{name}")
         if name == "property" and not self._one(value, "path"):
             if not self._flag(value, "deactivated"):
@@ -156,7 +158,7 @@ class Reader:
                 paths += self._list(node, "ignoredProperties", head)
             return Constraint(name, value, members=tuple(p for p in paths if p and is_iri(p)))
         flags = text_of(self._one(node, "flags") or "")
-        return Constraint(name, value, flags=flags, shapes=(value,) * (sort == "shape"))
+        return Constraint(name, value, flags=flags, shapes=(value,) * (expected == "shape"))
 
     def _count(self, node: Term, name: str, value: Term) -> Constraint:
         number = as_integer(value)
