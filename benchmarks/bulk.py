@@ -25,18 +25,24 @@ def write(path: Path, triples: Iterable[Triple]) -> Path:
 
 
 def surroundings(
-    entities: Sequence[Term], *, scale: int = 1, classes: int = 50_000, seed: int = 0
+    entities: Sequence[Term],
+    *,
+    scale: int = 1,
+    classes: int = 50_000,
+    first: int = 0,
+    seed: int = 0,
 ) -> Iterator[Triple]:
     """A hierarchy of classes; and for each entity 9 aliases, 10 types, 20 page links and a label.
 
     :param scale: multiplies all of these.
+    :param first: where the aliases' numbers start, so that two calls share no alias.
     """
     chance, classes = random.Random(seed), classes * scale
     for number in range(1, classes):
         yield f"{YAGO}{number}", v.SUBCLASS, f"{YAGO}{chance.randrange(number)}"
     for number, entity in enumerate(entities):
         for wiki in range(9 * scale):
-            yield entity, v.SAME_AS, f"http://wiki{wiki}.example.org/resource/{number}"
+            yield entity, v.SAME_AS, f"http://wiki{wiki}.example.org/resource/{first + number}"
         for cls in chance.sample(range(classes), 10 * scale):
             yield entity, v.TYPE, f"{YAGO}{cls}"
         for other in chance.sample(entities, min(20 * scale, len(entities))):

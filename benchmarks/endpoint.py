@@ -63,7 +63,10 @@ def _dbpedia(bench: Bench) -> Iterator[Table]:
     graphs = {"DBpedia50": [core], "with the bulk": [core, around]}
     if bench.large:
         harmless = sorted(things.difference(clashing))
-        more = bulk.surroundings(harmless, scale=10), bulk.surroundings(clashing, classes=500_000)
+        more = (
+            bulk.surroundings(harmless, scale=10, first=len(clashing)),
+            bulk.surroundings(clashing, classes=500_000),
+        )
         graphs["with ten times the bulk"] = [core, *map(bulk.write, _files(bench, 2), more)]
     expected = _findings(bench.kgfed("analyse", core, around).json)
     commands = [
