@@ -79,12 +79,14 @@ class Findings:
     def result(self, graph: Source, notes: Notes, examples: int, scope: Scope) -> Analysis:
         """Sum up. Call it within the block of `notes`."""
         patterns, causes = self.counter.findings(examples), self.counter.causes()
-        causes = ranked(map(self.unlisted.added_to, causes))
         unsatisfiable = roots_first(self.unsatisfiable, self.axioms)
         progress.info("fetching labels")
         labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.counter.entities))
         sources = graph.outline() if scope else graph.describe()
         entities_complete = not notes.finish(sources).missing
+        # Names that owl:sameAs joins are all listed, unless something is missing.
+        apart = entities_complete or not self.unlisted.aliased
+        causes = ranked(self.unlisted.added_to(cause, apart=apart) for cause in causes)
         notes.missing += [*self.limits, *self.unlisted.reasons]
         if not self.names_joined and self.counter.entities:
             notes.missing.append(
@@ -102,7 +104,8 @@ class Findings:
             entities_complete=entities_complete
             and self.unlisted.exact
             and not self.unlisted.aliased,
-            individuals=self.counter.individuals(self.counter.entities) + self.unlisted.total,
+            individuals=self.counter.individuals(self.counter.entities)
+            + self.unlisted.total * apart,
             individuals_complete=entities_complete and self.unlisted.exact,
             names_joined=self.names_joined,
             unchecked=tuple(self.unchecked),

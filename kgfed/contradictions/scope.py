@@ -11,7 +11,7 @@ from kgfed.errors import InputError
 from kgfed.ontology import Ontology
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import TYPES
-from kgfed.ontology.roles import RoleGraph
+from kgfed.ontology.roles import EVERYTHING, RoleGraph
 from kgfed.ontology.rules import ANY, SAME, flip, read_rules
 from kgfed.progress import progress
 from kgfed.rdf.datatypes import DATATYPES
@@ -39,11 +39,13 @@ class Part:
         return holders | self.nodes.intersection(names)
 
 
-def find_part(graph: Source, ontology: Ontology, scope: Scope, notes: Notes) -> Part:
-    """The nodes of a scope: by name if they are few, and else by their roles."""
-    ontology.descend([*scope.classes, *scope.properties])
-    closure = Closure(RoleGraph(ontology.axioms()))
+def find_part(graph: Source, ontology: Ontology, scope: Scope, notes: Notes) -> Part | None:
+    """The nodes of a scope: by name if they are few, else by their roles. None stands for all."""
+    ontology.descend(terms := [*scope.classes, *scope.properties])
+    closure = Closure(RoleGraph(ontology.axioms() | ontology.aliases(terms)))
     roles = {cls: set(closure.watch(cls)) for cls in scope.classes}
+    if any(EVERYTHING in below for below in roles.values()):
+        return None
     classes = frozenset(t for below in roles.values() for kind, t in below if kind == "type")
     for prop in scope.properties:
         links = closure.subproperties(Role("subject", prop))

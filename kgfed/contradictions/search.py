@@ -67,14 +67,12 @@ def search(
 ) -> Findings:
     """Find the contradictions of some kinds. Call it within the block of `notes`."""
     progress.info("reading the constraints")
-    part = None
     with watching() as gaps:
         ontology = Ontology(graph.schema if schema_only else graph.parts)
-        if scope:
-            part = find_part(graph, ontology, scope, notes)
-            if (triples := neighbourhood(graph, ontology, part, kinds)) is not None:
-                graph = TableSource.of(sorted(triples))
-                ontology = Ontology([TableSource.of(sorted(ontology.axioms()))])
+        part = find_part(graph, ontology, scope, notes) if scope else None
+        if part and (triples := neighbourhood(graph, ontology, part, kinds)) is not None:
+            graph, max_entities = TableSource.of(sorted(triples)), None
+            ontology = Ontology([TableSource.of(sorted(ontology.axioms()))])
         read_constraints(ontology, kinds)
     ontology.complete &= not gaps
     run = _Search(graph, ontology, kinds, max_entities, part)
@@ -97,7 +95,9 @@ class _Search:
         self._scope = part.roles if part and not part.nodes else frozenset()
         self._checklist = checklist = Checklist()
         checklist.plan([_WELL_TYPED] * (records.DATATYPE in kinds))
-        self._classes = classes = ClassSearch(graph, ontology, checklist, limit, self._scope)
+        self._classes = classes = ClassSearch(
+            graph, ontology, checklist, limit, self._scope, whole=part is None
+        )
         if KIND in kinds:
             classes.check_small()
         self._rules = self._search_rules(())

@@ -46,7 +46,7 @@ class Ontology:
                 held |= source.match(predicates=[v.FIRST, v.REST])
         self._add(held)
         if self.whole and any(source.used(LINKED) for source in sources):
-            self._add(alias_links(federate(sources), self._vocabulary()))
+            self._add(self.aliases(self._vocabulary()))
 
     @property
     def whole(self) -> bool:
@@ -64,12 +64,16 @@ class Ontology:
         equal = {name for names in groups if not named.isdisjoint(names) for name in names}
         return self._triples.union(link for link in self._equalities if link[0] in equal)
 
+    def aliases(self, terms: Collection[Term]) -> set[Triple]:
+        """The owl:sameAs links that give some terms other names, even if no axiom names them."""
+        return alias_links(federate(self._sources), terms)
+
     def stated(self, *predicates: Term) -> set[Triple]:
         """The triples of some predicates, as far as they have been read."""
         return {triple for triple in self._triples if triple[1] in predicates}
 
     def read(self, predicates: Collection[Term] = (), types: Collection[Term] = ()) -> None:
-        """Read all axioms of some sorts, with their lists."""
+        """Read all axioms of some predicates and types, with their lists."""
         with watching() as gaps:
             for source in self._remote:
                 used = source.used([*DOWN.roles, *(Role("subject", p) for p in PREDICATES)])

@@ -108,6 +108,9 @@ class Baseline:
     result: str
     complete: bool
     findings: Mapping[tuple[str, ...], Finding]
+    #: The part and the kinds that were checked, where the command can choose them.
+    scope: Data | None = None
+    kinds: frozenset[str] = frozenset()
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Baseline":
@@ -115,7 +118,14 @@ class Baseline:
         with reading(path):
             if not has_findings(saved):
                 raise InputError(f"{path} is a {saved['result']} result, which has no findings")
-            return cls(str(path), saved["result"], bool(saved["complete"]), findings(saved))
+            chosen = saved.get("scope"), frozenset(saved.get("kinds", ()))
+            return cls(
+                str(path), saved["result"], bool(saved["complete"]), findings(saved), *chosen
+            )
+
+    def is_covered_by(self, data: Data) -> bool:
+        """Whether a run checked all that the baseline's run did."""
+        return data.get("scope") in (None, self.scope) and self.kinds <= set(data.get("kinds", ()))
 
 
 @dataclass(frozen=True)
@@ -149,23 +159,26 @@ class Gate:
         new = _named(list(_beyond(now, known)))
         severe = SEVERITIES[SEVERITIES.index(self.severity) :] if self.severity else ()
         failing = [finding for finding in new if finding.severity in severe]
+        covered = data["complete"] and (not self.baseline or self.baseline.is_covered_by(data))
         return Judgement(
             baseline=self.baseline,
             findings=_named(list(now.values())),
             new=new,
-            fixed=_total(_named(list(_beyond(known, now)))) if data["complete"] else None,
+            fixed=_total(_named(list(_beyond(known, now)))) if covered else None,
+            complete=data["complete"],
             failing=failing if _total(failing) >= self.least else [],
         )
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """A result at a gate. `fixed` is None where the run was too incomplete to tell."""
+    """A result at a gate. `fixed` is None where the run checked too little to tell."""
 
     baseline: Baseline | None
     findings: Sequence[Finding]
     new: Sequence[Finding]
     fixed: int | None
+    complete: bool
     failing: Sequence[Finding]
 
     def data(self) -> Data:
@@ -183,7 +196,7 @@ class Judgement:
         """A report that opens with what is new since the baseline."""
         if not self.baseline:
             return body
-        new = number(_total(self.new), "new finding", exact=self.fixed is not None)
+        new = number(_total(self.new), "new finding", exact=self.complete)
         fixed = f", {self.fixed:,} fixed" if self.fixed else ""
         head = f"{new if self.new else 'no new finding'} since {self.baseline.name}{fixed}."
         rows = [(f.severity, f.amount, f.subject, f.check) for f in self.new]

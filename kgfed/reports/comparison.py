@@ -57,6 +57,8 @@ def compare(*results: str | os.PathLike[str]) -> Comparison:
     if len(results) < 2:
         raise InputError("name at least two results to compare")
     columns = [_Column(path) for path in results]
+    if other := next((c for c in columns if c.scope != columns[0].scope), None):
+        raise InputError(f"{columns[0].name} and {other.name} cover different parts of a graph")
     described = {id: text for column in columns for id, text in column.described.items()}
     patterns = [
         ComparedPattern(id, *text, tuple(column.support(id, text[0]) for column in columns))
@@ -82,6 +84,7 @@ class _Column:
             if not parts:
                 raise InputError(f"{path} has no anti-patterns: it is a {saved['result']} result")
             part = parts[0]
+            self.scope = part.get("scope")
             self.complete = bool(part["complete"])
             self.entities = int(part["entities"]) if part.get("entities_complete") else None
             #: The kinds for which an anti-pattern that is not listed does not occur.

@@ -156,6 +156,60 @@ def test_a_scope_that_is_not_in_the_graph(tmp_path):
     assert "in the chosen part" in run("analyse", file, "--entity", ":cat9").stdout
 
 
+@pytest.mark.parametrize("source", [TableSource, Reluctant])
+@pytest.mark.parametrize("few", [0, 50])
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        (":A owl:sameAs :K .", {"classes": EX + "K"}),
+        (":K owl:sameAs :J . :J owl:sameAs :C . :x a :C .", {"classes": EX + "K"}),
+        (":x :p :o . :p owl:sameAs :q .", {"properties": EX + "q"}),
+        ("", {"classes": v.THING}),
+        ("owl:Thing rdfs:subClassOf :K .", {"classes": EX + "K"}),
+    ],
+)
+def test_a_part_that_has_its_nodes_by_inference(monkeypatch, source, few, text, part):
+    monkeypatch.setattr(scope, "FEW", few)
+    graph = source.of(triples_of(":A owl:disjointWith :B . :x a :A, :B . " + text))
+    result = kgfed.analyse(graph, **part)
+    assert result.complete and result.entities == (EX + "x",)
+
+
+@pytest.mark.parametrize("few", [0, 50])
+def test_past_the_limit_no_figure_is_too_high(monkeypatch, few):
+    monkeypatch.setattr(scope, "FEW", few)
+    for seed in range(SEEDS // 3):
+        chance = random.Random(seed)
+        names = [f":x{n}" for n in range(16)]
+        text = ":A owl:disjointWith :B . :x0 a :K . :x1 :p :x2 . "
+        text += "".join(f"{x} a :{c} . " for x in names for c in "ABAK" if chance.random() < 0.6)
+        for _ in range(chance.randrange(8)):
+            text += "{} owl:sameAs {} . ".format(*chance.sample(names, 2))
+        options = {"classes": EX + "K", "entities": EX + "x1", "properties": EX + "p"}
+        part = dict(chance.sample(sorted(options.items()), chance.randrange(3)))
+        graph = Reluctant.of(triples_of(text))
+        whole = kgfed.analyse(graph, **part)
+        result = kgfed.analyse(graph, max_entities=chance.choice([1, 2, 5]), **part)
+        entities = len(result.entities) + result.unlisted
+        assert entities <= len(whole.entities) and result.individuals <= whole.individuals, seed
+        assert all(cause.individuals <= whole.individuals for cause in result.causes), seed
+        assert not result.individuals_complete or result.individuals == whole.individuals, seed
+        assert not result.entities_complete or entities == len(whole.entities), seed
+
+
+def test_what_was_not_checked_is_not_called_fixed(tmp_path):
+    file = write_turtle(tmp_path / "cats.ttl", SCHEMA + DATA)
+    whole, part = tmp_path / "whole.json", tmp_path / "part.json"
+    run("analyse", file, "-o", whole)
+    run("analyse", file, "--entity", ":cat1", "-o", part)
+    for options, fixed in (([], 0), (["--entity", ":cat1"], None), (["--only", "datatype"], None)):
+        status, result = run_json("analyse", file, "--baseline", whole, *options)
+        assert (status, result["baseline"]["fixed"]) == (0, fixed)
+    with pytest.raises(kgfed.InputError, match="different parts"):
+        kgfed.compare(whole, part)
+    assert kgfed.compare(part, part).patterns
+
+
 def test_schema_only(serve, tmp_path):
     url = serve(embedded(SCHEMA, DATA)).url
     corrected = write_turtle(tmp_path / "new.ttl", ":Town owl:disjointWith :Party .")

@@ -93,6 +93,7 @@ class ClassSearch:
 
     :param limit: the most nodes to list for one disjoint pair.
     :param scope: if there are any, only the nodes with one of these roles are sought.
+    :param whole: whether the whole graph is checked. The server cannot count a part's nodes.
     """
 
     def __init__(
@@ -102,13 +103,15 @@ class ClassSearch:
         checklist: Checklist,
         limit: int | None,
         scope: Collection[Role],
+        *,
+        whole: bool,
     ) -> None:
         self.assertions: set[Triple] = set()
         self.overflows: list[Overflow] = []
         #: The groups that have a large class, and have been put off.
         self.large: list[Group] = []
         self._graph, self._ontology, self._checklist = graph, ontology, checklist
-        self._limit, self._scope = limit, scope
+        self._limit, self._scope, self._whole = limit, scope, whole
 
     def check_small(self) -> None:
         """Check the groups whose classes can be listed, and put off the rest."""
@@ -144,7 +147,9 @@ class ClassSearch:
 
     def count(self, asked: Sequence[Conflict]) -> int | None:
         """The number of nodes in some conflicts, if the server can give it exactly."""
-        if self._scope or any(is_blank(t) for sides in asked for side in sides for _, t in side):
+        if not self._whole or any(
+            is_blank(t) for sides in asked for side in sides for _, t in side
+        ):
             return None
         try:
             return self._graph.count_in_conflict(asked)
@@ -236,13 +241,13 @@ class Unlisted:
     #: For a disjoint pair, the nodes whose stated roles break it, and the listed ones among them.
     by_rule: dict[Phrase, tuple[int, set[Term]]] = field(default_factory=dict)
 
-    def added_to(self, cause: Cause) -> Cause:
-        """A cause with its unlisted entities counted in."""
+    def added_to(self, cause: Cause, *, apart: bool) -> Cause:
+        """A cause with its unlisted entities counted in; as individuals too, if `apart`."""
         if cause.violation.rule not in self.by_rule:
             return cause
         nodes, listed = self.by_rule[cause.violation.rule]
         more = nodes - len(listed.intersection(cause.members))
-        entities, individuals = cause.entities + more, cause.individuals + more
+        entities, individuals = cause.entities + more, cause.individuals + more * apart
         return replace(cause, entities=entities, individuals=individuals, exact=False, counted=True)
 
 

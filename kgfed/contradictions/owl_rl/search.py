@@ -138,8 +138,9 @@ class RuleSearch:
                 if found - (before := found if before is None else before) >= limit:
                     self._done |= names
                     report_gap(
-                        f"{len(names):,} candidates were not examined after {found:,} entities "
-                        f"(--max-entities {limit}), so the figures of their causes are lower bounds"
+                        f"candidates not examined: {len(names):,}; entities found before them: "
+                        f"{found:,} (--max-entities {limit}), "
+                        "so the figures of their causes are lower bounds"
                     )
                     return
                 names = set(sorted(names)[:limit])

@@ -28,6 +28,8 @@ def document(result: Counts) -> Document:
         support = sum(count.support or 0 for count in found)
         justifications = number(support, "justification", exact=result.complete)
         verdict = f"Found {len(found):,} of {total}, with {justifications}."
+    elif listed and len(listed) == len(result.patterns):
+        verdict = f"Nothing is known of the catalogue's {total}."
     else:
         verdict = f"No contradiction found with the catalogue's {total}."
     if unknown := sum(count.support is None for count in listed):
