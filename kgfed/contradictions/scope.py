@@ -98,10 +98,18 @@ def neighbourhood(
         model, followed = saturation.model, set(_followed(plan))
         if any(model.name(rule.value) in done for rule in plan.of(r.HasValue)):
             return None
+        if any(
+            is_literal(far)
+            for p in _keys(plan)
+            for x in done
+            for far in model.far(model.name(x), p)
+        ):
+            return None  # others may hold the same value under another spelling
         matter = Plan(
             closure, rules, roles | {flip(x) for x in roles if x.kind != "type"}, kinds
         ).needed
-        matter = matter.union(*(plan.below[prop] for prop in followed))
+        looked_at = followed.union(*(rule.props for rule in plan.of(r.Rule)))
+        matter = matter.union(*(plan.below[prop] for prop in looked_at))
         inwards = {p for kind, p in matter & roles if kind == "object"}
         triples |= graph.match(predicates=inwards, objects=done)
         saturation.add(triples)
@@ -110,6 +118,12 @@ def neighbourhood(
         }
         frontier = {name for node in near | done for name in model.names(node)} - done
     return triples
+
+
+def _keys(plan: Plan) -> Iterator[Role]:
+    """The properties through which two nodes that share a value can be one."""
+    yield from (prop for rule in plan.of(r.HasKey) for prop in rule.props)
+    yield from (flip(prop) for rule in plan.of(r.AtMostOne) for prop in rule.props)
 
 
 def _followed(plan: Plan) -> Iterator[Role]:

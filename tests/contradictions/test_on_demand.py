@@ -175,6 +175,27 @@ def test_a_part_that_has_its_nodes_by_inference(monkeypatch, source, few, text, 
     assert result.complete and result.entities == (EX + "x",)
 
 
+@pytest.mark.parametrize("source", [TableSource, Reluctant])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ":f a owl:InverseFunctionalProperty . :k :f :v . :x :f :v .",
+        ':f a owl:InverseFunctionalProperty . :k :f "v" . :x :f "v" .',
+        ":f a owl:InverseFunctionalProperty . :g rdfs:subPropertyOf :f . :k :f :v . :x :g :v .",
+        ":f a owl:FunctionalProperty . :v :f :k, :x .",
+        ":f a owl:FunctionalProperty ; owl:inverseOf :g . :k :g :v . :x :g :v .",
+        ":f a owl:FunctionalProperty ; owl:inverseOf :g . :v :f :k . :x :g :v .",
+        ":C rdfs:subClassOf [ owl:onProperty [ owl:inverseOf :f ] ; owl:maxCardinality 1 ] . "
+        ":v a :C . :k :f :v . :x :f :v .",
+        ":C owl:hasKey (:f) . :k a :C ; :f :v . :x a :C ; :f :v .",
+        ':C owl:hasKey (:f) . :k a :C ; :f "v" . :x a :C ; :f "v" .',
+    ],
+)
+def test_an_entity_that_a_rule_equates_with_a_clashing_one(source, text):
+    graph = source.of(triples_of(":A owl:disjointWith :B . :x a :A, :B . " + text))
+    assert kgfed.analyse(graph, entities=EX + "k").entities == (EX + "k", EX + "x")
+
+
 @pytest.mark.parametrize("few", [0, 50])
 def test_past_the_limit_no_figure_is_too_high(monkeypatch, few):
     monkeypatch.setattr(scope, "FEW", few)
