@@ -176,7 +176,9 @@ def test_many_aliases_take_few_queries(server):
     with kgfed.open_graph(server.url, graphs=server.load(APART + " ".join(pairs))) as graph:
         result = kgfed.analyse(graph)
     assert summary(result)[1:] == ("x0 y0", 1)
-    assert result.run.sources[0].traffic.queries < 24  # naming the aliases would take that many
+    with kgfed.open_graph(server.url, graphs=server.load(APART + " ".join(pairs[:2]))) as graph:
+        fixed = kgfed.analyse(graph).run.sources[0].traffic.queries
+    assert result.run.sources[0].traffic.queries - fixed < 12  # naming the aliases would add 24
 
 
 def test_many_names_under_one_key():

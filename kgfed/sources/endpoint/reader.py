@@ -273,8 +273,9 @@ class Reader:
     def _keeps_labels(self, query: Query, labels: set[Term], length: int) -> bool:
         if self.server.engine == "QLever" or all(label.startswith("_:nodeID") for label in labels):
             return True
-        again = query.first(length)
-        return not look_counted(labels) and not labels.isdisjoint(blanks_in(self._ask(again).rows))
+        # A server that keeps no order may give other rows, so one miss shows little.
+        again = (blanks_in(self._ask(query.first(length)).rows) for _ in range(5))
+        return not look_counted(labels) and not all(map(labels.isdisjoint, again))
 
     def _ask(self, query: Query) -> Answer:
         return self.server.client.ask(query, self.dataset, self.timeout)
