@@ -21,6 +21,12 @@ def data():
 
 
 @pytest.fixture(scope="session")
+def dbpedia(data):
+    """DBpedia50 and its ontology."""
+    return data / "dbpedia/dbpedia50.nt.gz", data / "dbpedia/dbpedia_2016-10.owl.gz"
+
+
+@pytest.fixture(scope="session")
 def oxigraph(tmp_path_factory):
     with Oxigraph(tmp_path_factory.mktemp("oxigraph")) as server:
         yield server

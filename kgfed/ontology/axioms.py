@@ -47,9 +47,7 @@ _TYPES = (
     v.ALL_DIFFERENT,
 )
 #: Axioms that are fetched only so that a report can say that they were not used.
-UNUSED = tuple(
-    v.OWL + name for name in ("hasSelf", "withRestrictions", "datatypeComplementOf", "onProperties")
-)
+UNUSED = (v.HAS_SELF, v.WITH_RESTRICTIONS, v.DATA_COMPLEMENT, v.OWL + "onProperties")
 UNUSED_TYPES = (v.OWL + "ReflexiveProperty", "http://www.w3.org/2003/11/swrl#Imp")
 #: Axioms of which only a part is used: no case is split, and no unnamed value is reasoned about.
 PARTLY_USED = frozenset(

@@ -39,8 +39,8 @@ _ENDS = {
     }.items()
     for name in names.split()
 }
-_ENDS |= {v.OWL + "onDatatype": (_C, _C), v.OWL + "datatypeComplementOf": (_C, _C)}
-_ENDS |= {v.OWL + "withRestrictions": (_C, _N)} | dict.fromkeys(v.FACETS, (_N, _X))
+_ENDS |= {v.ON_DATATYPE: (_C, _C), v.DATA_COMPLEMENT: (_C, _C)}
+_ENDS |= {v.WITH_RESTRICTIONS: (_C, _N)} | dict.fromkeys(v.FACETS, (_N, _X))
 #: The sort of a list's items, by the predicate that holds the list or the type of its holder.
 _ITEMS = {
     v.PLACEHOLDERS[name]: sort
@@ -51,8 +51,8 @@ _ITEMS = {
     }.items()
     for name in names.split()
 }
-_ITEMS[v.OWL + "withRestrictions"] = _N
-_CLASS_TYPES = {v.OWL + "Class", v.OWL + "Restriction", v.RDFS + "Class", v.RDFS + "Datatype"}
+_ITEMS[v.WITH_RESTRICTIONS] = _N
+_CLASS_TYPES = {v.OWL + "Class", v.RESTRICTION, v.RDFS + "Class", v.RDFS + "Datatype"}
 
 
 def position_sorts(triples: Sequence[Triple]) -> list[tuple[Sort, Sort, Sort]]:

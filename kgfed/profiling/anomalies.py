@@ -12,12 +12,13 @@ import numpy as np
 from kgfed.ontology import Ontology
 from kgfed.ontology.axioms import RdfLists
 from kgfed.ontology.hierarchy import Edge, Hierarchy
-from kgfed.profiling.aggregate.census import LANG_STRING, STRING, Census
+from kgfed.profiling.aggregate.census import Census
 from kgfed.profiling.aggregate.examples import Candidates, Named, Worst
 from kgfed.profiling.arrays import Column, Lists, column, find, group_rows, pairs, runs, totals
-from kgfed.profiling.minimal_types import LITERAL, Types
+from kgfed.profiling.minimal_types import Types
 from kgfed.profiling.patterns import Pattern, Patterns, Slice
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import LANG_STRING, LITERAL, STRING
 from kgfed.rdf.terms import Term, is_blank, is_literal
 
 _ANYTHING = {v.THING, v.RDFS + "Resource", v.OWL + "NamedIndividual"}

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from kgfed.ontology.hierarchy import Hierarchy, edges_of
-from kgfed.profiling.aggregate.census import LANG_STRING, STRING, Census
+from kgfed.profiling.aggregate.census import Census
 from kgfed.profiling.arrays import Column, Lists, column, find, pairs, totals
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import LANG_STRING, LITERAL, STRING
 from kgfed.rdf.terms import Term, Triple, is_iri
 
-LITERAL = v.RDFS + "Literal"
 #: A cycle of more classes than this always goes by one name.
 _RANKED = 100
 

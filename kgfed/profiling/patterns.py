@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kgfed.ontology.axioms import LINKS, LISTS
 from kgfed.profiling.aggregate.census import Census, Stars
 from kgfed.profiling.arrays import (
     Column,
@@ -26,18 +27,7 @@ from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term
 
 #: The predicates that state a terminology, and so make no pattern.
-TERMINOLOGY = frozenset(
-    {v.SUBCLASS, v.SUBPROPERTY, v.DOMAIN, v.RANGE}
-    | {
-        v.OWL + name
-        for name in """equivalentClass equivalentProperty inverseOf disjointWith complementOf
-        propertyDisjointWith disjointUnionOf unionOf intersectionOf oneOf members distinctMembers
-        propertyChainAxiom hasKey onProperty onProperties onClass onDataRange onDatatype
-        withRestrictions datatypeComplementOf someValuesFrom allValuesFrom hasValue hasSelf
-        cardinality minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality
-        maxQualifiedCardinality imports""".split()  # noqa: SIM905
-    }
-)
+TERMINOLOGY = frozenset({*LINKS, *LISTS, *v.OF_EXPRESSIONS, v.OWL + "imports"})
 
 
 class Cardinality(NamedTuple):

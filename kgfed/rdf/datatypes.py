@@ -82,9 +82,17 @@ def belongs(term: Term, datatype: Term) -> bool | None:
     return value.space == space and (admits is None or bool(admits(value.key)))
 
 
-def datatype_of(term: Term) -> Term:
+def datatype_of(literal: Term) -> Term:
     """A literal's datatype."""
-    return literal_parts(term).datatype or LANG_STRING
+    suffix = literal[literal.rindex('"') + 1 :]
+    return LANG_STRING if suffix.startswith("@") else suffix[3:-1] or STRING
+
+
+def is_built_in_datatype(term: Term) -> bool:
+    """Whether RDF, XSD or OWL 2 defines a datatype of this name."""
+    return (
+        term in DATATYPES or term.startswith(XSD) or term in (LITERAL, RDF + "HTML", RDF + "JSON")
+    )
 
 
 @lru_cache(maxsize=1 << 16)

@@ -70,8 +70,23 @@ SOURCE = OWL + "sourceIndividual"
 ASSERTION_PROPERTY = OWL + "assertionProperty"
 TARGET = OWL + "targetIndividual"
 TARGET_VALUE = OWL + "targetValue"
+RESTRICTION = OWL + "Restriction"
+HAS_SELF = OWL + "hasSelf"
+ON_DATATYPE = OWL + "onDatatype"
+WITH_RESTRICTIONS = OWL + "withRestrictions"
+DATA_COMPLEMENT = OWL + "datatypeComplementOf"
 
 MAXIMA = (MAX_CARDINALITY, CARDINALITY, MAX_QUALIFIED_CARDINALITY, QUALIFIED_CARDINALITY)
+#: The predicates that define a restriction.
+OF_RESTRICTIONS = (
+    *(ON_PROPERTY, OWL + "onProperties", ON_CLASS, ON_DATA_RANGE, SOME_VALUES, ALL_VALUES),
+    *(HAS_VALUE, HAS_SELF, MIN_CARDINALITY, MIN_QUALIFIED_CARDINALITY, *MAXIMA),
+)
+#: The predicates that define any class expression, data range, inverse or n-ary axiom.
+OF_EXPRESSIONS = (
+    *(*OF_RESTRICTIONS, UNION, INTERSECTION, COMPLEMENT, ONE_OF, INVERSE),
+    *(ON_DATATYPE, WITH_RESTRICTIONS, DATA_COMPLEMENT, MEMBERS, DISTINCT_MEMBERS),
+)
 
 #: Predicates that say the same in both directions. Anti-pattern ids depend on this set.
 SYMMETRIC_PREDICATES = frozenset(

@@ -9,12 +9,12 @@ from kgfed.errors import IncompleteError
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_blank, is_iri
-from kgfed.sampling.pool import RESTRICTION, SYNTAX, chance, hash_texts
+from kgfed.sampling.pool import SYNTAX, chance, hash_texts
 from kgfed.sources import Source, report_gap
 
 #: Nodes in one query, and the most rows that it asks for.
 _NODES, _ROWS = 200, 4999
-_DEFINING = {v.FIRST, v.REST, *RESTRICTION}
+_DEFINING = {v.FIRST, v.REST, *v.OF_RESTRICTIONS}
 _MARKS = [
     v.RDF + "List",
     v.RDFS + "Class",
@@ -124,7 +124,7 @@ def _origins(graph: Source, rows: int, seed: int) -> Iterator[Triple]:
 
 def _is_plain(triple: Triple) -> bool:
     s, p, o = triple
-    return not (is_blank(s) or is_blank(o) or p in _DEFINING or o == v.OWL + "Restriction")
+    return not (is_blank(s) or is_blank(o) or p in _DEFINING or o == v.RESTRICTION)
 
 
 def _shuffled(texts: Collection[str], seed: int) -> list[str]:

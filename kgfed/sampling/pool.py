@@ -98,35 +98,11 @@ def _hash_blanks(graph: Encoded, blanks: Array, hashes: Array) -> None:
     hashes[ordered] = mix(hashes[ordered] + twin.astype(np.uint64))
 
 
-def _owl(names: str) -> list[Term]:
-    return [v.OWL + name for name in names.split()]
-
-
-RESTRICTION = _owl(
-    """onProperty onProperties onClass onDataRange someValuesFrom allValuesFrom hasValue hasSelf
-    cardinality minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality
-    maxQualifiedCardinality"""
-)
-FACETS = [
-    *(
-        v.XSD + side + end
-        for side in ("min", "max")
-        for end in ("Inclusive", "Exclusive", "Length")
-    ),
-    *(v.XSD + name for name in ("length", "pattern", "totalDigits", "fractionDigits")),
-    v.RDF + "langRange",
-]
 #: A blank subject of one of these is a piece of RDF or OWL syntax, and no thing in the world.
 SYNTAX = [
-    v.FIRST,
-    v.REST,
-    *RESTRICTION,
-    *FACETS,
-    *_owl(
-        """unionOf intersectionOf complementOf oneOf members distinctMembers inverseOf onDatatype
-        withRestrictions datatypeComplementOf sourceIndividual assertionProperty targetIndividual
-        targetValue annotatedSource annotatedProperty annotatedTarget"""
-    ),
+    *(v.FIRST, v.REST, *v.OF_EXPRESSIONS, *v.FACETS, XSD + "totalDigits", XSD + "fractionDigits"),
+    *(v.SOURCE, v.ASSERTION_PROPERTY, v.TARGET, v.TARGET_VALUE),
+    *(v.OWL + "annotated" + part for part in ("Source", "Property", "Target")),
 ]
 
 
@@ -221,9 +197,9 @@ class Pool:
     def _units(self) -> Array:
         graph = self.graph
         # A restriction with a name is a class like any other, but for the triples that define it.
-        defining = np.isin(graph.p, graph.encode(RESTRICTION))
-        defining |= graph.o == graph.ids.get(v.OWL + "Restriction", -1)
-        starts = self.syntax[graph.s] | defining & self._subjects(RESTRICTION)[graph.s]
+        defining = np.isin(graph.p, graph.encode(v.OF_RESTRICTIONS))
+        defining |= graph.o == graph.ids.get(v.RESTRICTION, -1)
+        starts = self.syntax[graph.s] | defining & self._subjects(v.OF_RESTRICTIONS)[graph.s]
         ends = self.syntax[graph.o]
         both, rows = starts & ends, np.flatnonzero(starts | ends)
         structure = pieces(len(self.nodes), graph.s[both], graph.o[both])

@@ -15,11 +15,6 @@ FOAF = "http://xmlns.com/foaf/0.1/"
 
 
 @pytest.fixture(scope="module")
-def dbpedia(data):
-    return data / "dbpedia/dbpedia50.nt.gz", data / "dbpedia/dbpedia_2016-10.owl.gz"
-
-
-@pytest.fixture(scope="module")
 def from_files(dbpedia):
     return kgfed.analyse(kgfed.open_graph(dbpedia[0], schema=dbpedia[1]), only=ONLY)
 

@@ -5,8 +5,8 @@ import pytest
 
 from kgfed import InputError, open_graph, profile, render
 from kgfed.profiling.anomalies import Hub
-from kgfed.profiling.minimal_types import LITERAL
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import LITERAL
 from kgfed.reports.result import data as data_of
 from kgfed.sources import TableSource
 from kgfed.sources.federation import federate

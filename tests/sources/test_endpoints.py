@@ -24,11 +24,6 @@ ONLY = "disjoint-classes"
 
 
 @pytest.fixture(scope="module")
-def dbpedia(data):
-    return data / "dbpedia/dbpedia50.nt.gz", data / "dbpedia/dbpedia_2016-10.owl.gz"
-
-
-@pytest.fixture(scope="module")
 def check(dbpedia):
     """Analyses some sources, and compares the result with that of the DBpedia50 files."""
     expected = kgfed.analyse(kgfed.open_graph(*dbpedia), only=ONLY)

@@ -8,6 +8,7 @@ from typing import Any
 
 from kgfed.graphs import reachable
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import is_built_in_datatype
 from kgfed.rdf.terms import Term, Triple, is_literal
 
 #: `("X", *arguments)` stands for the OWL API's `getOWLX(*arguments)`. `("set", …)` and
@@ -48,22 +49,11 @@ def triples_of(axioms: Iterable[Axiom]) -> list[Triple]:
     return list(dict.fromkeys(triple for axiom in axioms for triple in axiom.triples))
 
 
-ON_DATATYPE = v.OWL + "onDatatype"
-DATA_COMPLEMENT = v.OWL + "datatypeComplementOf"
-ONE_OF = v.OWL + "oneOf"
-ALL_VALUES = v.OWL + "allValuesFrom"
-ON_DATA_RANGE = v.OWL + "onDataRange"
-
 _OBJECT, _DATA, _ANNOTATION = (v.OWL + f"{n}Property" for n in ("Object", "Datatype", "Annotation"))
 _DATATYPE_CLASSES = (v.RDFS + "Datatype", v.OWL + "DataRange")
 DECLARATIONS = (_OBJECT, _DATA, _ANNOTATION, *_DATATYPE_CLASSES)
 
-_DATATYPES = {
-    v.RDFS + "Literal",
-    *(v.RDF + name for name in ("PlainLiteral", "XMLLiteral", "langString", "HTML", "JSON")),
-    *(v.OWL + name for name in ("real", "rational")),
-}
-_FILLERS = (v.SOME_VALUES, ALL_VALUES, v.HAS_VALUE, ON_DATA_RANGE)
+_FILLERS = (v.SOME_VALUES, v.ALL_VALUES, v.HAS_VALUE, v.ON_DATA_RANGE)
 
 
 @dataclass(frozen=True)
@@ -87,8 +77,8 @@ class PropertyKinds:
         for _, p, o in assertions:
             votes[p] += 1 if is_literal(o) else -1
         holders = {s for s, p, o in schema if p in _FILLERS and (o in ranges or is_literal(o))}
-        holders |= {s for s, p, _ in schema if p == v.OWL + "targetValue"}
-        uses = (v.ON_PROPERTY, v.OWL + "assertionProperty")
+        holders |= {s for s, p, _ in schema if p == v.TARGET_VALUE}
+        uses = (v.ON_PROPERTY, v.ASSERTION_PROPERTY)
         found = {o for s, p, o in schema if p in uses and s in holders}
         found |= {s for s, p, o in schema if p == v.RANGE and o in ranges}
         found |= {p for p in votes if votes[p] > 0} | data
@@ -100,15 +90,11 @@ class PropertyKinds:
         return cls(found, declared[_ANNOTATION] - objects - data, ranges)
 
 
-def is_built_in_datatype(term: Term) -> bool:
-    return term in _DATATYPES or term.startswith(v.XSD)
-
-
 def _data_ranges(schema: Collection[Triple], declared: set[Term]) -> set[Term]:
     seeds = {term for s, _, o in schema for term in (s, o) if is_built_in_datatype(term)}
-    seeds |= {s for s, p, _ in schema if p in (ON_DATATYPE, DATA_COMPLEMENT)}
+    seeds |= {s for s, p, _ in schema if p in (v.ON_DATATYPE, v.DATA_COMPLEMENT)}
     firsts = {s: o for s, p, o in sorted(schema) if p == v.FIRST}
-    seeds |= {s for s, p, o in schema if p == ONE_OF and is_literal(firsts.get(o, ""))}
+    seeds |= {s for s, p, o in schema if p == v.ONE_OF and is_literal(firsts.get(o, ""))}
     steps = [(firsts.get(o, ""), s) for s, p, o in schema if p in (v.UNION, v.INTERSECTION)]
     steps += [(o, s) for s, p, o in schema if p == v.EQUIVALENT_CLASS]
     return _spread(seeds | declared, steps)

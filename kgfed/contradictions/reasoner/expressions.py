@@ -10,33 +10,25 @@ from contextlib import contextmanager
 from xml.etree.ElementTree import ParseError, canonicalize
 
 from kgfed.contradictions.reasoner.axioms import (
-    ALL_VALUES,
-    DATA_COMPLEMENT,
     INDIVIDUAL,
     NOTHING,
-    ON_DATA_RANGE,
-    ON_DATATYPE,
-    ONE_OF,
     THING,
     Node,
     PropertyKinds,
-    is_built_in_datatype,
     set_of,
 )
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.datatypes import LITERAL, is_ill_typed, value_of
+from kgfed.rdf.datatypes import LITERAL, is_built_in_datatype, is_ill_typed, value_of
 from kgfed.rdf.terms import Term, Triple, as_integer, is_blank, is_literal, literal_parts
 
-HAS_SELF = v.OWL + "hasSelf"
-WITH_RESTRICTIONS = v.OWL + "withRestrictions"
-BOOLEANS = (v.UNION, v.INTERSECTION, v.COMPLEMENT, ONE_OF)
+BOOLEANS = (v.UNION, v.INTERSECTION, v.COMPLEMENT, v.ONE_OF)
 _QUALIFIED = {
     v.MIN_QUALIFIED_CARDINALITY: "Min",
     v.MAX_QUALIFIED_CARDINALITY: "Max",
     v.QUALIFIED_CARDINALITY: "Exact",
 }
 _BOUNDS = {v.MIN_CARDINALITY: "Min", v.MAX_CARDINALITY: "Max", v.CARDINALITY: "Exact"} | _QUALIFIED
-RESTRICTIONS = (v.SOME_VALUES, ALL_VALUES, v.HAS_VALUE, HAS_SELF, *_BOUNDS)
+RESTRICTIONS = (v.SOME_VALUES, v.ALL_VALUES, v.HAS_VALUE, v.HAS_SELF, *_BOUNDS)
 
 _XSD = """decimal integer nonNegativeInteger nonPositiveInteger positiveInteger negativeInteger long
     int short byte unsignedLong unsignedInt unsignedShort unsignedByte double float string
@@ -155,7 +147,7 @@ class Expressions:
         _, p, o = triple
         if p == v.COMPLEMENT:
             return "ObjectComplementOf", self.cls(o)
-        if p == ONE_OF:
+        if p == v.ONE_OF:
             members = set_of(self.items(o, self.individual))
             return ("ObjectOneOf", members) if members[1:] else NOTHING
         if p == v.UNION:
@@ -167,23 +159,23 @@ class Expressions:
     def data_range(self, term: Term, *, defined: bool = True) -> Node:
         if term in _SUPPORTED:
             return "Datatype", term
-        ways = (ON_DATATYPE, DATA_COMPLEMENT, v.EQUIVALENT_CLASS, *BOOLEANS)
+        ways = (v.ON_DATATYPE, v.DATA_COMPLEMENT, v.EQUIVALENT_CLASS, *BOOLEANS)
         if not defined or term in self._open:
             raise UnreadableError
         o = self.only(term, *ways)
         p = self.used[-1][1]
         with self._reading(term):
-            if p == ON_DATATYPE:
-                facets = self.items(self.only(term, WITH_RESTRICTIONS), self._facet)
+            if p == v.ON_DATATYPE:
+                facets = self.items(self.only(term, v.WITH_RESTRICTIONS), self._facet)
                 return "DatatypeRestriction", self.data_range(o, defined=False), set_of(facets)
             if p == v.EQUIVALENT_CLASS:
                 return self.data_range(o)
-            if p in (DATA_COMPLEMENT, v.COMPLEMENT):
+            if p in (v.DATA_COMPLEMENT, v.COMPLEMENT):
                 return "DataComplementOf", self.data_range(o)
-            members = self.items(o, self.literal if p == ONE_OF else self.data_range)
+            members = self.items(o, self.literal if p == v.ONE_OF else self.data_range)
         if not members:
             raise UnreadableError
-        if p == ONE_OF:
+        if p == v.ONE_OF:
             return "DataOneOf", set_of(members)
         return joined("DataUnionOf" if p == v.UNION else "DataIntersectionOf", members, ())
 
@@ -198,17 +190,17 @@ class Expressions:
         filler = self.cls if sort == "Object" else self.data_range
         if p == v.HAS_VALUE:
             return f"{sort}HasValue", on, (self.individual if sort == "Object" else self.literal)(o)
-        if p == HAS_SELF:
+        if p == v.HAS_SELF:
             if sort != "Object" or not (value := value_of(o)) or value.key != 1:
                 raise UnreadableError
             return "ObjectHasSelf", on
         if p not in _BOUNDS:
-            return f"{sort}{'All' if p == ALL_VALUES else 'Some'}ValuesFrom", on, filler(o)
+            return f"{sort}{'All' if p == v.ALL_VALUES else 'Some'}ValuesFrom", on, filler(o)
         bound = as_integer(o)
         if bound is None or not 0 <= bound < 1 << 31:
             raise UnreadableError
         anything = v.THING if sort == "Object" else LITERAL
-        within = self.only(s, v.ON_CLASS, ON_DATA_RANGE) if p in _QUALIFIED else anything
+        within = self.only(s, v.ON_CLASS, v.ON_DATA_RANGE) if p in _QUALIFIED else anything
         return f"{sort}{_BOUNDS[p]}Cardinality", bound, on, filler(within)
 
     @contextmanager

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
-from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, is_built_in_datatype
+from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node
 from kgfed.contradictions.reasoner.justifications import Justification
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import AntiPattern, Condition, with_variables
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.datatypes import LITERAL, value_of
+from kgfed.rdf.datatypes import LITERAL, is_built_in_datatype, value_of
 from kgfed.rdf.terms import Term, Triple, is_literal, literal
 
 KIND = "owl-dl"

@@ -3,11 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from kgfed.contradictions.reasoner.axioms import (
-    DATA_COMPLEMENT,
     DECLARATIONS,
     NOTHING,
-    ON_DATA_RANGE,
-    ON_DATATYPE,
     THING,
     Axiom,
     Node,
@@ -17,7 +14,6 @@ from kgfed.contradictions.reasoner.axioms import (
 from kgfed.contradictions.reasoner.expressions import (
     BOOLEANS,
     RESTRICTIONS,
-    WITH_RESTRICTIONS,
     Expressions,
     UnreadableError,
     is_property,
@@ -28,32 +24,31 @@ from kgfed.rdf.datatypes import LITERAL
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import Source
 
-_OWL = v.PLACEHOLDERS
 _TRAITS = {
-    _OWL[f"{name}Property"]: name
+    v.OWL + f"{name}Property": name
     for name in (
         *("Functional", "InverseFunctional", "Transitive"),
         *("Symmetric", "Asymmetric", "Reflexive", "Irreflexive"),
     )
 }
-_GROUPS = (v.ALL_DISJOINT_CLASSES, _OWL["AllDisjointProperties"], _OWL["AllDifferent"])
-_CLASS_AXIOMS = (v.SUBCLASS, v.EQUIVALENT_CLASS, v.DISJOINT, v.DISJOINT_UNION, _OWL["hasKey"])
+_GROUPS = (v.ALL_DISJOINT_CLASSES, v.ALL_DISJOINT_PROPERTIES, v.ALL_DIFFERENT)
+_CLASS_AXIOMS = (v.SUBCLASS, v.EQUIVALENT_CLASS, v.DISJOINT, v.DISJOINT_UNION, v.HAS_KEY)
 _PROPERTY_AXIOMS = (
     *(v.DOMAIN, v.RANGE, v.SUBPROPERTY, v.EQUIVALENT_PROPERTY, v.PROPERTY_DISJOINT, v.INVERSE),
-    _OWL["propertyChainAxiom"],
+    v.CHAIN,
 )
-_TARGETS = (_OWL["targetIndividual"], _OWL["targetValue"])
-_MEMBERS = (v.MEMBERS, _OWL["distinctMembers"])
+_TARGETS = (v.TARGET, v.TARGET_VALUE)
+_MEMBERS = (v.MEMBERS, v.DISTINCT_MEMBERS)
 _PARTS = (
-    *(v.FIRST, v.REST, v.ON_PROPERTY, v.ON_CLASS, ON_DATA_RANGE, _OWL["sourceIndividual"]),
-    *(ON_DATATYPE, WITH_RESTRICTIONS, DATA_COMPLEMENT, *v.FACETS, *_TARGETS, *_MEMBERS),
+    *(v.FIRST, v.REST, v.ON_PROPERTY, v.ON_CLASS, v.ON_DATA_RANGE, v.SOURCE),
+    *(v.ON_DATATYPE, v.WITH_RESTRICTIONS, v.DATA_COMPLEMENT, *v.FACETS, *_TARGETS, *_MEMBERS),
 )
 
 
 def fetch_schema(source: Source) -> set[Triple]:
     """Every triple that is part of an axiom other than an assertion."""
     axioms = (*_CLASS_AXIOMS, *_PROPERTY_AXIOMS, *BOOLEANS, *RESTRICTIONS)
-    schema = source.match(predicates=[*axioms, _OWL["assertionProperty"], *_PARTS])
+    schema = source.match(predicates=[*axioms, v.ASSERTION_PROPERTY, *_PARTS])
     return schema | source.match(predicates=[v.TYPE], objects=[*_TRAITS, *_GROUPS, *DECLARATIONS])
 
 
@@ -132,8 +127,8 @@ class Translator(Expressions):
                     yield from _several("EquivalentClassesAxiom", [name, definition])
         elif p == v.TYPE and o in _GROUPS:
             yield from self._group(o, self.only(s, *_MEMBERS))
-        elif p == _OWL["assertionProperty"]:
-            on, source = self.property(o), self.individual(self.only(s, _OWL["sourceIndividual"]))
+        elif p == v.ASSERTION_PROPERTY:
+            on, source = self.property(o), self.individual(self.only(s, v.SOURCE))
             read = self.individual if on[0] == "ObjectProperty" else self.literal
             yield f"Negative{on[0]}AssertionAxiom", on, source, read(self.only(s, *_TARGETS))
 
@@ -178,7 +173,7 @@ class Translator(Expressions):
             )
         elif p == v.INVERSE:
             yield "InverseObjectPropertiesAxiom", *map(self.object_property, sorted([s, o]))
-        elif p == _OWL["propertyChainAxiom"]:
+        elif p == v.CHAIN:
             chain = self.items(o, self.object_property)
             if len(chain) < 2:
                 raise UnreadableError
@@ -189,7 +184,7 @@ class Translator(Expressions):
     def _group(self, kind: Term, members: Term) -> Iterator[Node]:
         if kind == v.ALL_DISJOINT_CLASSES:
             yield from _several("DisjointClassesAxiom", self.members(members, self.cls))
-        elif kind == _OWL["AllDifferent"]:
+        elif kind == v.ALL_DIFFERENT:
             yield from _several("DifferentIndividualsAxiom", self.members(members, self.individual))
         elif len(properties := self.members(members, self.property)) > 1:
             yield from _related(v.PROPERTY_DISJOINT, properties)

@@ -17,10 +17,6 @@ from typing import Literal, NamedTuple, TypeVar
 from kgfed.profiling.aggregate.cliques import Merging
 from kgfed.profiling.arrays import Column, column, group_rows
 from kgfed.rdf.terms import Term, is_blank, is_literal
-from kgfed.rdf.vocabulary import RDF, XSD
-
-STRING = XSD + "string"
-LANG_STRING = RDF + "langString"
 
 Kind = Literal["iri", "blank", "literal"]
 
@@ -37,11 +33,6 @@ class TypeSet(NamedTuple):
 
 def kind_of(term: Term) -> Kind:
     return "literal" if is_literal(term) else "blank" if is_blank(term) else "iri"
-
-
-def datatype_of(literal: Term) -> Term:
-    suffix = literal[literal.rindex('"') + 1 :]
-    return LANG_STRING if suffix.startswith("@") else suffix[3:-1] or STRING
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,6 @@ from kgfed.profiling.aggregate.census import (
     Request,
     Star,
     TypeSet,
-    datatype_of,
     kind_of,
     star_of,
 )
@@ -32,6 +31,7 @@ from kgfed.profiling.aggregate.cliques import (
 )
 from kgfed.profiling.aggregate.queries import Server
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import datatype_of
 from kgfed.rdf.terms import Term, Triple, is_iri, is_literal
 from kgfed.sources import Source, in_full, report_gap, stated_size
 

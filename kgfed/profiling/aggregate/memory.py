@@ -5,10 +5,11 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from kgfed.profiling.aggregate.census import Census, Examples, Request, Stars, TypeSet, datatype_of
+from kgfed.profiling.aggregate.census import Census, Examples, Request, Stars, TypeSet
 from kgfed.profiling.aggregate.cliques import Merging, aliases_of, find_cliques, summarise
 from kgfed.profiling.arrays import Column, Lists, find, group_rows, owners, pairs, runs, sums
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import datatype_of
 from kgfed.sources import Encoded
 
 

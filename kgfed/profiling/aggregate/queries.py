@@ -11,16 +11,9 @@ from typing import Any, cast
 from urllib.parse import unquote
 
 from kgfed.errors import IncompleteError
-from kgfed.profiling.aggregate.census import (
-    LANG_STRING,
-    Kind,
-    Lack,
-    Request,
-    Star,
-    TypeSet,
-    star_of,
-)
+from kgfed.profiling.aggregate.census import Kind, Lack, Request, Star, TypeSet, star_of
 from kgfed.progress import progress
+from kgfed.rdf.datatypes import LANG_STRING
 from kgfed.rdf.terms import Term, as_integer, literal_parts
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources import BATCH, Query, Source, batches

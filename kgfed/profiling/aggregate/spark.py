@@ -8,17 +8,11 @@ from collections.abc import Collection, Mapping, Sequence
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as f
 
-from kgfed.profiling.aggregate.census import (
-    GroupedCensus,
-    Lack,
-    Request,
-    Star,
-    TypeSet,
-    datatype_of,
-)
+from kgfed.profiling.aggregate.census import GroupedCensus, Lack, Request, Star, TypeSet
 from kgfed.profiling.aggregate.cliques import LARGEST, Clique, Merging, summarise
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import datatype_of
 from kgfed.rdf.terms import Term
 from kgfed.sources.spark import broadcast, collect, computed, size_of
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from kgfed.profiling.stats.results import Expressivity
 from kgfed.rdf import vocabulary as v
+from kgfed.rdf.datatypes import is_built_in_datatype
 from kgfed.rdf.terms import Term, is_literal
 from kgfed.sources import Source
 
@@ -23,14 +24,8 @@ _OWL_TERMS = {
 }
 #: The terms that call for a feature wherever they are used.
 MARKS = frozenset(v.OWL + name for names in _OWL_TERMS.values() for name in names.split())
-_ALL_VALUES, _ONE_OF = v.OWL + "allValuesFrom", v.OWL + "oneOf"
 #: Predicates whose meaning depends on what they link.
-_READ = (v.SUBPROPERTY, v.RANGE, v.SOME_VALUES, _ALL_VALUES, v.HAS_VALUE, _ONE_OF, v.UNION)
-_DATATYPES = (
-    v.RDFS + "Literal",
-    *(v.RDF + name for name in ("langString", "PlainLiteral", "XMLLiteral", "HTML", "JSON")),
-    *(v.OWL + name for name in ("real", "rational")),
-)
+_READ = (v.SUBPROPERTY, v.RANGE, v.SOME_VALUES, v.ALL_VALUES, v.HAS_VALUE, v.ONE_OF, v.UNION)
 _ANNOTATIONS = (
     *(v.RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")),
     v.OWL + "versionInfo",
@@ -57,14 +52,14 @@ def _by_content(graph: Source, predicates: list[Term]) -> Iterator[tuple[str, Te
     annotation, datatype = v.OWL + "AnnotationProperty", v.RDFS + "Datatype"
     declared = graph.match(predicates=[v.TYPE], objects=[annotation, datatype])
     annotations = {*_ANNOTATIONS, *(s for s, _, o in declared if o == annotation)}
-    datatypes = {*_DATATYPES, *(s for s, _, o in declared if o == datatype)}
-    lists = {o for _, p, o in axioms if p in (_ONE_OF, v.UNION)}
+    datatypes = {s for s, _, o in declared if o == datatype}
+    lists = {o for _, p, o in axioms if p in (v.ONE_OF, v.UNION)}
     first = {s: o for s, _, o in graph.match(subjects=lists, predicates=[v.FIRST])}
     for s, p, o in axioms:
         target = first.get(o, o)
         if s in annotations or (p == v.SUBPROPERTY and o in annotations):
             continue
-        if is_literal(target) or target in datatypes or target.startswith(v.XSD):
+        if is_literal(target) or target in datatypes or is_built_in_datatype(target):
             yield "D", p
         elif p == v.SUBPROPERTY and s != o:
             yield "H", p
@@ -72,7 +67,7 @@ def _by_content(graph: Source, predicates: list[Term]) -> Iterator[tuple[str, Te
             yield "E", p
         elif p == v.UNION:
             yield "U", p
-        elif p in (v.HAS_VALUE, _ONE_OF):
+        elif p in (v.HAS_VALUE, v.ONE_OF):
             yield "O", p
 
 
