@@ -166,7 +166,10 @@ def note_imports(graph: Source) -> None:
         held |= {o for _, _, o in graph.match(predicates=[OWL + "versionIRI"])}
     names = set(map(_plain, held))
     for table, imported in zip(tables, imports, strict=True):
-        if absent := sorted(iri for iri in imported if is_iri(iri) and _plain(iri) not in names):
+        iris = sorted(filter(is_iri, imported))
+        absent = [iri for iri in iris if _plain(iri) not in names]
+        table.set_imports((iri for iri in iris if _plain(iri) in names), absent)
+        if absent:
             listed = ", ".join(absent[:_SHOWN] + ["…"] * (len(absent) > _SHOWN))
             table.warn(
                 f"{len(absent):,} owl:imports not followed, and in no source: {listed}; "

@@ -39,6 +39,11 @@ class SourceInfo:
     prefixes: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
+    #: The ontologies that owl:imports names, by whether some source holds them.
+    imports_read: tuple[str, ...] = ()
+    imports_unread: tuple[str, ...] = ()
+    #: The lines or statements of dirty files that were skipped.
+    skipped: int = 0
     traffic: Traffic | None = field(default=None, compare=False)
 
 

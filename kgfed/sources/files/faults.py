@@ -1,6 +1,8 @@
 """What was wrong with a file, and the limits on what is read."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 from enum import Enum
 
 from kgfed.errors import InputError
@@ -26,6 +28,9 @@ class Fault(Enum):
     LANGUAGE = "bad language tag", "kept"
     ENCODING = "line", "not in UTF-8, read as Windows-1252 (convert other encodings with iconv)"
     DTD = "external DTD", "not fetched, so any entity declared there was read as empty"
+
+
+_SKIPS = Fault.LINE, Fault.STATEMENT, Fault.ELEMENT
 
 
 class Faults:
@@ -64,11 +69,16 @@ class Faults:
 
     def refuse_if_all_lost(self) -> None:
         """To be called when a file gave no triple: tell an empty file from an unreadable one."""
-        for fault in (Fault.LINE, Fault.STATEMENT, Fault.ELEMENT):
+        for fault in _SKIPS:
             if fault in self._examples and not self.missing:
                 raise InputError(f"{self.name} has no readable triple: {self._examples[fault][0]}")
         if self.missing:
             raise InputError(self.missing[0])
+
+    @property
+    def skipped(self) -> int:
+        """The faults that cost triples."""
+        return sum(self._counts[fault] for fault in _SKIPS)
 
     @property
     def warnings(self) -> list[str]:
@@ -78,6 +88,12 @@ class Faults:
             examples = "; ".join(self._examples[fault] + ["…"] * (count > _EXAMPLES))
             lines.append(f"{self.name}: {count:,} {noun}{'s' * (count > 1)} {outcome}: {examples}")
         return lines
+
+
+def skipped_in(warnings: Iterable[str]) -> int:
+    """`Faults.skipped` for a store of the first release, which kept only the warnings."""
+    counted = re.compile(rf": ([\d,]+) (?:{'|'.join(f.value[0] for f in _SKIPS)})s? skipped")
+    return sum(int(m[1].replace(",", "")) for text in warnings if (m := counted.search(text)))
 
 
 def _brief(text: str) -> str:

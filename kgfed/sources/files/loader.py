@@ -117,6 +117,7 @@ class _Loader:
             prefixes=self._prefixes,
             warnings=tuple(warnings),
             missing=(*(gap for faults in self._read for gap in faults.missing), *self.missing),
+            skipped=sum(faults.skipped for faults in self._read),
         )
         return Loaded(info, None if self._spilled else table)
 

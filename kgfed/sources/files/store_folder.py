@@ -20,6 +20,7 @@ from kgfed.disk import write_text
 from kgfed.errors import InputError
 from kgfed.sources.base import Origin
 from kgfed.sources.files.archives import STDIN
+from kgfed.sources.files.faults import skipped_in
 from kgfed.sources.files.loader import Loaded
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.store import DiskStore
@@ -29,7 +30,7 @@ from kgfed.sources.run import SourceInfo
 MANIFEST = "kgfed-store.json"
 FORMAT_VERSION = 1
 _PREFIX = ".kgfed-load-"
-_INFO = "name", "scope", "graphs", "prefixes", "warnings", "missing"
+_INFO = "name", "scope", "graphs", "prefixes", "warnings", "missing", "skipped"
 
 
 def is_store_folder(folder: Path) -> bool:
@@ -70,6 +71,7 @@ class StoreFolder:
             load = self.folder / Path(self._manifest["load"]).name
             fields = self._manifest["info"].items()
             info: Any = {key: tuple(v) if isinstance(v, list) else v for key, v in fields}
+            info.setdefault("skipped", skipped_in(info["warnings"]))
             disk = DiskStore(load / "oxigraph")
             table = _read_table(load) if self._manifest["table"] else None
             loaded = Loaded(SourceInfo(triples=None, **info), table)

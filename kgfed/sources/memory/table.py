@@ -69,6 +69,10 @@ class TableSource(Source):
         """Add a warning to every result that reads this source."""
         self._info = replace(self._info, warnings=(*self._info.warnings, text))
 
+    def set_imports(self, read: Iterable[Term], unread: Iterable[Term]) -> None:
+        """Say which of the ontologies that this source imports are held by some source."""
+        self._info = replace(self._info, imports_read=tuple(read), imports_unread=tuple(unread))
+
     def close(self) -> None:
         self.__dict__.pop("_store", None)
         self._disk.close()
