@@ -10,7 +10,7 @@ import typer
 
 from kgfed.cli.console import narrating, say
 from kgfed.cli.interrupts import expect_result, stopping
-from kgfed.cli.output import delivery, gating
+from kgfed.cli.output import delivery, gating, strictly
 from kgfed.cli.paths import check_files
 from kgfed.cli.project import Config, from_project
 from kgfed.cli.sources import open_sources
@@ -65,7 +65,8 @@ def command(
                 return graph
 
             result = function(**pick(own), **({"open_graph": open_graph} if reads else {}))
-        raise typer.Exit(deliver(result, gate))
+        status = deliver(result, gate)
+        raise typer.Exit(strictly(result, status) if given.get("strict") else status)
 
     merged = own | opening | timing | writing | judging | telling | parameters(run)
     del merged["given"]

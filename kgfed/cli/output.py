@@ -91,3 +91,13 @@ def delivery(
         return int(failed) if result.complete else 3
 
     return deliver
+
+
+def strictly(result: "Result", status: int) -> int:
+    """The status under `--strict`, which wants a verdict to cover something, and all imports."""
+    from kgfed.reports.coverage import strict_refusal
+
+    coverage = getattr(result, "schema_coverage", None)
+    if coverage and (reason := strict_refusal(coverage, result.run)):
+        raise InputError(f"{reason} (refused by --strict)")
+    return status or int(bool(getattr(result, "annotation_faults", ())))

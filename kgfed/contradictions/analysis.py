@@ -12,10 +12,12 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from kgfed import limits
+from kgfed.contradictions.coverage import schema_coverage, unasserted_axioms
 from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.results import Analysis, Combination, Scope
 from kgfed.contradictions.search import KINDS, chosen_kinds, search
+from kgfed.contradictions.skos import skos_faults
 from kgfed.errors import InputError
 from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple
@@ -23,6 +25,7 @@ from kgfed.rdf.vocabulary import SYMMETRIC_PREDICATES
 from kgfed.sources import Notes, Source, SourceInfo, TableSource
 from kgfed.sources.federation import federate
 from kgfed.sources.names import iris
+from kgfed.sources.usage import usage_of
 
 if TYPE_CHECKING:
     from kgfed.contradictions.reasoner.process import Reasoner
@@ -107,14 +110,31 @@ def analyse(
             schema_only=schema_only,
             max_entities=limit,
         )
+        ontology = federate(graph.schema) if schema_only else graph
         if reasoner is None:
             result = findings.result(graph, notes, examples, scope)
         else:
-            ontology = federate(graph.schema) if schema_only else graph
             stage = Pipeline(graph, ontology, findings, engine, bounds)
             stage.run(notes)
             result = stage.finish(findings.result(graph, notes, examples, scope))
+        if not scope:
+            result = _with_coverage(result, graph, ontology, findings.axioms, path_limit)
         return with_sources(result, graph, path_limit)
+
+
+def _with_coverage(
+    result: Analysis, graph: Source, ontology: Source, axioms: set[Triple], path_limit: int
+) -> Analysis:
+    """The result, with what its verdict covers and with the faults against SKOS."""
+    progress.info("comparing the data's terms with the schema")
+    clean = result.complete and not (result.found or result.annotation_faults)
+    usage = None if limits.is_overdue() else usage_of(graph.data)
+    with Notes() as notes:
+        skos = skos_faults(graph.data, usage, result, path_limit, notes)
+    warnings = (*result.warnings, *notes.warnings, *unasserted_axioms(ontology))
+    coverage = schema_coverage(graph.data, ontology, usage, axioms, clean=clean and not skos)
+    run = replace(result.run, sources=graph.outline(), warnings=warnings)
+    return replace(result, run=run, schema_coverage=coverage, skos_faults=skos)
 
 
 #: With more files than this, those that were read together count as one source.

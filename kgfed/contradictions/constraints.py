@@ -34,7 +34,7 @@ def read_constraints(ontology: Ontology, kinds: Collection[str]) -> None:
     predicates, types = zip(*map(_STATED_BY.__getitem__, _with_equality(kinds)), strict=True)
     ontology.read(
         {*UNUSED}.union(*predicates),
-        {*UNUSED_TYPES, v.SYMMETRIC_PROPERTY, v.TRANSITIVE}.union(*types),
+        {*UNUSED_TYPES, v.ANNOTATION_PROPERTY, v.SYMMETRIC_PROPERTY, v.TRANSITIVE}.union(*types),
     )
 
 

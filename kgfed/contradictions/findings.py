@@ -5,8 +5,17 @@ from collections.abc import Collection, Iterable, Sequence
 from kgfed.contradictions.constraints import Check
 from kgfed.contradictions.disjointness.justifications import roots_first
 from kgfed.contradictions.disjointness.search import Unlisted
+from kgfed.contradictions.faults import ranked_faults
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
-from kgfed.contradictions.results import Analysis, Cause, Coverage, Finding, Scope, Unsatisfiable
+from kgfed.contradictions.results import (
+    Analysis,
+    Cause,
+    Coverage,
+    Fault,
+    Finding,
+    Scope,
+    UnsatisfiableProperty,
+)
 from kgfed.contradictions.support import Block, Cases, SupportCounter, ranked
 from kgfed.ontology.axioms import Violation, count_axioms, undirected
 from kgfed.patterns import AntiPattern, Sort
@@ -30,6 +39,8 @@ class Findings:
         self.axioms: set[Triple] = set()
         #: For each class that can have no instance, a minimal set of triples that says so.
         self.unsatisfiable: dict[Term, tuple[Triple, ...]] = {}
+        self.empty_properties: tuple[UnsatisfiableProperty, ...] = ()
+        self.annotation_faults: list[Fault] = []
         #: Why supports are lower bounds even where every entity was found.
         self.limits: list[str] = []
         #: Whether the graph has an axiom that some stage could have found violated.
@@ -81,7 +92,10 @@ class Findings:
         patterns, causes = self.counter.findings(examples), self.counter.causes()
         unsatisfiable = roots_first(self.unsatisfiable, self.axioms)
         progress.info("fetching labels")
-        labels = graph.labels(_shown(causes, unsatisfiable, patterns, self.counter.entities))
+        reasons = [found.justification for found in unsatisfiable]
+        reasons += [found.justification for found in self.empty_properties]
+        reasons += [fault.example for fault in self.annotation_faults]
+        labels = graph.labels(_shown(causes, reasons, patterns, self.counter.entities))
         sources = graph.outline() if scope else graph.describe()
         entities_complete = not notes.finish(sources).missing
         # Names that owl:sameAs joins are all listed, unless something is missing.
@@ -113,6 +127,8 @@ class Findings:
             patterns=patterns,
             causes=causes,
             unsatisfiable=unsatisfiable,
+            unsatisfiable_properties=self.empty_properties,
+            annotation_faults=ranked_faults(self.annotation_faults),
             kinds=self.kinds,
             axioms=count_axioms(self.axioms),
             unused=count_axioms(self.axioms, used=False),
@@ -124,7 +140,7 @@ class Findings:
 
 def _shown(
     causes: Sequence[Cause],
-    unsatisfiable: Sequence[Unsatisfiable],
+    reasons: Iterable[Iterable[Triple]],
     patterns: Sequence[Finding],
     entities: Collection[Term],
 ) -> list[Term]:
@@ -135,7 +151,7 @@ def _shown(
         terms += [term for route in cause.routes for role in route.roles for term in role.terms]
         terms += [term for shared in cause.axioms + cause.assertions for term in shared.triple]
     terms += [term for finding in patterns[:50] for term in _example_terms(finding)]
-    terms += [term for found in unsatisfiable for triple in found.justification for term in triple]
+    terms += [term for reason in reasons for triple in reason for term in triple]
     terms += [term for finding in patterns[50:] for term in _example_terms(finding)]
     named = (t for t in dict.fromkeys(terms) if t and (is_iri(t) or t in entities))
     return [term for term in named if not v.is_vocabulary(term)][:LABELS]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from kgfed.ontology.axioms import Phrase, Violation
+from kgfed.ontology.coverage import SchemaCoverage
 from kgfed.patterns import AntiPattern, Catalog, Entry
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Result
@@ -93,6 +94,25 @@ class Unsatisfiable:
 
 
 @dataclass(frozen=True)
+class UnsatisfiableProperty:
+    """A property that can have no value."""
+
+    property: Term
+    justification: tuple[Triple, ...]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A rule that is broken without a contradiction, with the things and triples that break it."""
+
+    rule: Phrase
+    entities: tuple[Term, ...]
+    assertions: tuple[Triple, ...] = field(repr=False)
+    #: One case, with its axioms.
+    example: tuple[Triple, ...]
+
+
+@dataclass(frozen=True)
 class Coverage:
     """How much of the graph a reasoner saw: a sentence for people, and its figures."""
 
@@ -129,6 +149,13 @@ class Analysis(Result):
     patterns: tuple[Finding, ...]
     causes: tuple[Cause, ...]
     unsatisfiable: tuple[Unsatisfiable, ...]
+    unsatisfiable_properties: tuple[UnsatisfiableProperty, ...] = ()
+    #: Annotations outside their domain or range, or ill-typed. They do not count as `found`.
+    annotation_faults: tuple[Fault, ...] = ()
+    #: The integrity conditions of SKOS that are broken. Nor do these.
+    skos_faults: tuple[Fault, ...] = ()
+    #: How much of the data the schema describes.
+    schema_coverage: SchemaCoverage = field(default_factory=SchemaCoverage)
     kinds: tuple[str, ...]
     #: The axioms examined, counted by the term that marks their sort.
     axioms: Mapping[Term, int]
@@ -158,7 +185,8 @@ class Analysis(Result):
 
     @property
     def found(self) -> bool:
-        return bool(self.entities or self.patterns or self.unsatisfiable)
+        unsatisfiable = self.unsatisfiable or self.unsatisfiable_properties
+        return bool(self.entities or self.patterns or unsatisfiable)
 
     @property
     def catalog(self) -> Catalog:

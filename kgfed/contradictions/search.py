@@ -6,6 +6,7 @@ triples is one of the whole graph, so a run that is stopped gives lower bounds.
 
 from collections.abc import Collection, Iterable, Iterator
 
+from kgfed.contradictions.annotations import annotation_faults, ill_typed_annotations
 from kgfed.contradictions.constraints import (
     Check,
     Checklist,
@@ -21,6 +22,7 @@ from kgfed.contradictions.disjointness.justifications import (
 )
 from kgfed.contradictions.disjointness.proofs import Prover
 from kgfed.contradictions.disjointness.search import ClassSearch, count_unlisted
+from kgfed.contradictions.empty_properties import empty_properties
 from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.owl_rl.justifications import LARGEST, Explainer
 from kgfed.contradictions.owl_rl.model import Saturation
@@ -72,7 +74,10 @@ def search(
         part = find_part(graph, ontology, scope, notes) if scope else None
         if part and (triples := neighbourhood(graph, ontology, part, kinds)) is not None:
             graph, max_entities = TableSource.of(sorted(triples)), None
-            ontology = Ontology([TableSource.of(sorted(ontology.axioms()))])
+            ontology.read(types=[v.ANNOTATION_PROPERTY])
+            annotations = ontology.annotation_properties({p for _, p, _ in triples})
+            declared = ((p, v.TYPE, v.ANNOTATION_PROPERTY) for p in annotations)
+            ontology = Ontology([TableSource.of(sorted(ontology.axioms().union(declared)))])
         read_constraints(ontology, kinds)
     ontology.complete &= not gaps
     run = _Search(graph, ontology, kinds, max_entities, part)
@@ -101,6 +106,7 @@ class _Search:
         if KIND in kinds:
             classes.check_small()
         self._rules = self._search_rules(())
+        self._odd_annotations: set[Triple] = set()
         self._ill_typed = self._check_literals() if records.DATATYPE in kinds else set()
         if classes.large:
             classes.check_large()
@@ -146,8 +152,12 @@ class _Search:
         with watching() as gaps:
             found = ill_typed(self._graph, self._limit, self._scope)
         self._checklist.tick([_WELL_TYPED], not gaps)
+        found |= {t for t in self._rules.literals_of_aliases if is_ill_typed(t[2])}
+        annotations = self._ontology.annotation_properties({p for _, p, _ in found})
+        self._odd_annotations = {triple for triple in found if triple[1] in annotations}
+        found -= self._odd_annotations
         self._checklist.note(s for s, _, _ in found)
-        return found | {t for t in self._rules.literals_of_aliases if is_ill_typed(t[2])}
+        return found
 
     def explain(self, path_limit: int, notes: Notes) -> Findings:
         """Work out the justifications of all that was fetched."""
@@ -169,6 +179,14 @@ class _Search:
         findings.limits += _apply_rules(findings, self._rules.saturation, self._ill_typed, prover)
         if findings.counter.wanted is not None:
             findings.counter.entities &= findings.counter.wanted
+        if not self._part:
+            findings.empty_properties = empty_properties(closure, findings.axioms, self._kinds)
+            findings.annotation_faults = [
+                *annotation_faults(
+                    self._graph, self._ontology, self._kinds, self._limit, path_limit
+                ),
+                *ill_typed_annotations(self._odd_annotations),
+            ]
         findings.unlisted = count_unlisted(self._graph, classes, findings.counter.entities)
         notes.warnings += _schema_warnings(closure, lists=self._ontology.complete)
         notes.warnings += self._calendar_warnings()

@@ -36,17 +36,21 @@ class Ontology:
         #: Terms with too many axioms for the walk that met them, and that walk's limit.
         self._hubs: dict[Term, int] = {}
         self._heads: set[Term] = set()
+        self._annotations: set[Term] = set()
+        self._punned: dict[Term, bool] = {}
         held: set[Triple] = set()
         for source in sources:
             if (triples := source.at_hand(PREDICATES)) is None:
                 self._remote.append(source)
                 continue
-            held |= triples | source.match(predicates=[v.TYPE], objects=TYPES)
+            held |= triples | source.match(
+                predicates=[v.TYPE], objects=[*TYPES, v.ANNOTATION_PROPERTY]
+            )
             if any(p in LISTS for _, p, _ in held):
                 held |= source.match(predicates=[v.FIRST, v.REST])
         self._add(held)
         if self.whole and any(source.used(LINKED) for source in sources):
-            self._add(self.aliases(self._vocabulary()))
+            self._add(self.aliases(named_by(self._triples)))
 
     @property
     def whole(self) -> bool:
@@ -58,11 +62,29 @@ class Ontology:
         return len(self._triples) + len(self._equalities)
 
     def axioms(self) -> set[Triple]:
-        """The triples of the axioms, with the owl:sameAs links between classes or properties."""
+        """The logical axioms' triples, with the owl:sameAs links between classes or properties."""
         groups = components(link[::2] for link in self._equalities)
-        named = self._vocabulary() if groups else set()
+        named = named_by(self._triples) if groups else set()
         equal = {name for names in groups if not named.isdisjoint(names) for name in names}
-        return self._triples.union(link for link in self._equalities if link[0] in equal)
+        links = (link for link in self._equalities if link[0] in equal)
+        return self._triples.union(links) - self.about_annotations()
+
+    def about_annotations(self) -> set[Triple]:
+        """The domains, ranges and superproperties of annotation properties. They mean nothing."""
+        axioms = self.stated(v.DOMAIN, v.RANGE, v.SUBPROPERTY)
+        annotations = self.annotation_properties({s for s, _, _ in axioms})
+        return {triple for triple in axioms if triple[0] in annotations}
+
+    def annotation_properties(self, terms: Collection[Term]) -> set[Term]:
+        """Those of some terms that are annotation properties, and no other sort of property."""
+        declared = (self._annotations | v.ANNOTATIONS).intersection(terms)
+        if new := declared - self._punned.keys():
+            others = [Role("type", v.OBJECT_PROPERTY), Role("type", v.DATA_PROPERTY)]
+            with watching() as gaps:
+                punned = {term for term, _ in federate(self._sources).roles_among(others, new)}
+            self.complete &= not gaps
+            self._punned |= {term: term in punned for term in new}
+        return {term for term in declared if not self._punned[term]}
 
     def aliases(self, terms: Collection[Term]) -> set[Triple]:
         """The owl:sameAs links that give some terms other names, even if no axiom names them."""
@@ -170,6 +192,9 @@ class Ontology:
     def _add(self, triples: Iterable[Triple]) -> None:
         for triple in triples:
             s, p, o = triple
+            if o == v.ANNOTATION_PROPERTY and p == v.TYPE:
+                self._annotations.add(s)
+                continue
             known = self._equalities if p == v.SAME_AS else self._triples
             if triple in known or (p == v.SAME_AS and is_literal(o)):
                 continue
@@ -180,15 +205,16 @@ class Ontology:
                 if p in LISTS:
                     self._heads.add(o)
 
-    def _vocabulary(self) -> set[Term]:
-        """The classes and properties that the axioms name."""
-        listed = list(self._triples)
-        return {
-            term
-            for triple, sorts in zip(listed, position_sorts(listed), strict=True)
-            for term, sort in zip(triple[::2], sorts[::2], strict=True)
-            if sort in (Sort.CLASS, Sort.PROPERTY)
-        }
+
+def named_by(axioms: Iterable[Triple]) -> set[Term]:
+    """The classes and properties that some axioms name."""
+    listed = list(axioms)
+    return {
+        term
+        for triple, sorts in zip(listed, position_sorts(listed), strict=True)
+        for term, sort in zip(triple[::2], sorts[::2], strict=True)
+        if sort in (Sort.CLASS, Sort.PROPERTY)
+    }
 
 
 #: The predicates of which an endpoint may have far more triples than any constraint needs.

@@ -82,6 +82,16 @@ def belongs(term: Term, datatype: Term) -> bool | None:
     return value.space == space and (admits is None or bool(admits(value.key)))
 
 
+def are_disjoint(first: Term, second: Term) -> bool:
+    """Whether two of the `DATATYPES` are known to share no value."""
+    spaces = {DATATYPES[first].space, DATATYPES[second].space}
+    if first in BOUNDS and second in BOUNDS:
+        lows, highs = zip(BOUNDS[first], BOUNDS[second], strict=True)
+        return any(a is not None and b is not None and a > b for a in lows for b in highs)
+    overlapping = spaces <= _MOMENTS.keys() or ("plain" in spaces and spaces & {"string", "text"})
+    return len(spaces) > 1 and not overlapping
+
+
 def datatype_of(literal: Term) -> Term:
     """A literal's datatype."""
     suffix = literal[literal.rindex('"') + 1 :]
@@ -142,11 +152,12 @@ def _terminates(number: Decimal | Fraction) -> bool:
 
 
 def _floating(code: str, text: str) -> float | str:
-    """NaN and -0 get keys of their own. A number too large or too small to hold has no value."""
-    digits = _spelt(rf"({_DECIMAL})(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN", text)[1]
-    number: float = struct.unpack(code, struct.pack(code, float(text)))[0]
-    if digits and (math.isinf(number) or (not number and digits.strip("+-0."))):
-        raise ValueError(text)
+    """NaN and -0 get keys of their own. As in XSD 1.1, what is too large is infinite."""
+    number = float(_spelt(rf"{_DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN", text)[0])
+    try:
+        number = struct.unpack(code, struct.pack(code, number))[0]
+    except OverflowError:
+        number = math.copysign(math.inf, number)
     return str(number) if math.isnan(number) or str(number) == "-0.0" else number
 
 
@@ -302,11 +313,11 @@ def _integers(low: int | None, high: int | None) -> str:
 
 #: For each datatype, spellings that are surely well typed, as an expression that servers read
 #: alike. The empty text stands for none. Any other spelling is judged by `is_ill_typed`.
-USUAL_SPELLINGS = {name: "" for name in DATATYPES if name not in (STRING, LANG_STRING)} | {
+USUAL_SPELLINGS = {name: "" for name in DATATYPES if name != STRING} | {
     **{name: _integers(*bounds) for name, bounds in BOUNDS.items()},
     XSD + "decimal": _USUAL_DECIMAL,
-    XSD + "float": "-?[0-9]{1,19}([.][0-9]{1,19})?([eE][+-]?[01]?[0-9])?",
-    XSD + "double": "-?[0-9]{1,99}([.][0-9]{1,99})?([eE][+-]?[0-9]{1,2})?",
+    XSD + "float": f"{_USUAL_DECIMAL}([eE][+-]?[0-9]+)?",
+    XSD + "double": f"{_USUAL_DECIMAL}([eE][+-]?[0-9]+)?",
     XSD + "boolean": "true|false|1|0",
     XSD + "date": f"{_USUAL_DATE}{_USUAL_ZONE}?",
     XSD + "dateTime": f"{_USUAL_DATE}T{_USUAL_TIME}{_USUAL_ZONE}?",

@@ -71,6 +71,15 @@ ASSERTION_PROPERTY = OWL + "assertionProperty"
 TARGET = OWL + "targetIndividual"
 TARGET_VALUE = OWL + "targetValue"
 RESTRICTION = OWL + "Restriction"
+OBJECT_PROPERTY = OWL + "ObjectProperty"
+DATA_PROPERTY = OWL + "DatatypeProperty"
+ANNOTATION_PROPERTY = OWL + "AnnotationProperty"
+#: The annotation properties that OWL 2 has built in.
+ANNOTATIONS = frozenset(
+    {RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")}
+    | {OWL + name for name in ("versionInfo", "deprecated", "priorVersion")}
+    | {OWL + "backwardCompatibleWith", OWL + "incompatibleWith"}
+)
 HAS_SELF = OWL + "hasSelf"
 ON_DATATYPE = OWL + "onDatatype"
 WITH_RESTRICTIONS = OWL + "withRestrictions"
@@ -118,6 +127,28 @@ _NAMES = {
 
 #: What `{{ name }}` stands for in a catalogue entry or a query template.
 PLACEHOLDERS = {name: space + name for space, names in _NAMES.items() for name in names.split()}
+
+_OTHER_NAMES = {
+    RDF: """Property Statement subject predicate object List Seq Bag Alt value langString HTML JSON
+        XMLLiteral PlainLiteral CompoundLiteral language direction langRange reifies
+        dirLangString""",
+    RDFS: """Resource Class Literal Datatype Container ContainerMembershipProperty member comment
+        seeAlso isDefinedBy Proposition""",
+    OWL: """Class Ontology Axiom Annotation NamedIndividual ObjectProperty DatatypeProperty
+        AnnotationProperty OntologyProperty DataRange DeprecatedClass DeprecatedProperty imports
+        versionIRI versionInfo priorVersion backwardCompatibleWith incompatibleWith deprecated
+        annotatedSource annotatedProperty annotatedTarget onProperties onDatatype withRestrictions
+        datatypeComplementOf topObjectProperty topDataProperty bottomObjectProperty
+        bottomDataProperty real rational""",
+}
+#: Every name that RDF, RDFS and OWL define, by namespace.
+DEFINED = {space: {*names.split(), *_OTHER_NAMES[space].split()} for space, names in _NAMES.items()}
+
+
+def namespace(iri: str) -> str:
+    """An IRI up to its last `#`, or else its last `/`, or else its last `:`."""
+    mark = next((mark for mark in "#/" if mark in iri), ":")
+    return iri[: iri.rfind(mark) + 1]
 
 
 def is_vocabulary(term: str) -> bool:

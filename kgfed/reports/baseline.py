@@ -15,6 +15,7 @@ from kgfed.reports.words import number
 
 #: From the least to the most severe.
 SEVERITIES = ("info", "warning", "violation")
+_EMPTY_PROPERTY = "unsatisfiable property"
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ def _analysis(data: Data) -> Iterator[Finding]:
     for found in data["unsatisfiable"]:
         key = _key("unsatisfiable", found["class"])
         yield Finding(key, "every class can have an instance", n3(found["class"]), "warning")
+    for found in data.get("unsatisfiable_properties", ()):
+        key = _key(_EMPTY_PROPERTY, found["property"])
+        yield Finding(key, "every property can have a value", n3(found["property"]), "warning")
     yield from (replace(finding, is_total=True) for finding in _counts(data))
 
 
@@ -111,6 +115,8 @@ class Baseline:
     #: The part and the kinds that were checked, where the command can choose them.
     scope: Data | None = None
     kinds: frozenset[str] = frozenset()
+    #: False for a result that does not say which properties can have no value.
+    has_properties: bool = True
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Baseline":
@@ -118,7 +124,11 @@ class Baseline:
         with reading(path):
             if not has_findings(saved):
                 raise InputError(f"{path} is a {saved['result']} result, which has no findings")
-            chosen = saved.get("scope"), frozenset(saved.get("kinds", ()))
+            chosen = (
+                saved.get("scope"),
+                frozenset(saved.get("kinds", ())),
+                any("unsatisfiable_properties" in part for part in parts_of(saved)),
+            )
             return cls(
                 str(path), saved["result"], bool(saved["complete"]), findings(saved), *chosen
             )
@@ -156,6 +166,8 @@ class Gate:
                 f"({self.baseline.result}, not {data['result']})"
             )
         known, now = self.baseline.findings if self.baseline else {}, findings(data)
+        if self.baseline and not self.baseline.has_properties:  # they are not known to be new
+            known = {**known, **{key: f for key, f in now.items() if key[0] == _EMPTY_PROPERTY}}
         new = _named(list(_beyond(now, known)))
         severe = SEVERITIES[SEVERITIES.index(self.severity) :] if self.severity else ()
         failing = [finding for finding in new if finding.severity in severe]

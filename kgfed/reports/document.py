@@ -86,6 +86,8 @@ class Document:
     title: str
     verdict: str
     sections: Sequence[Section]
+    #: What the verdict covers.
+    headline: Sequence[str] = ()
 
 
 def walk(blocks: Sequence[Block]) -> Iterator[Block]:

@@ -64,7 +64,7 @@ def write(result: Result, format: str, judgement: Judgement | None) -> str | Ite
         return as_json(data(result) | (judgement.data() if judgement else {}))
     if format == "junit":
         keys = data(result)
-        return as_junit(result, keys["result"], judgement or Gate().judge(keys))
+        return as_junit(result, keys, document(result), judgement or Gate().judge(keys))
     if format == "csv":
         tables = (block for block in walk(body(result).sections) if isinstance(block, Table))
         return next(map(as_csv, tables), "")

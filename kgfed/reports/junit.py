@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from kgfed.reports.baseline import Finding, Judgement
+from kgfed.reports.document import Document
+from kgfed.reports.saved import Data
 from kgfed.reports.templates import template
 from kgfed.reports.words import number
 from kgfed.sources import Result
@@ -20,9 +22,11 @@ class _Case(NamedTuple):
     lines: Sequence[str] = ()
 
 
-def as_junit(result: Result, suite: str, judgement: Judgement) -> str:
+def as_junit(result: Result, data: Data, document: Document, judgement: Judgement) -> str:
     missing = result.run.missing
     cases = [_Case("the run is complete", "error" if missing else None, "incomplete", missing)]
+    if reason := data.get("coverage", {}).get("reason"):
+        cases.append(_Case("something was checked", "skipped", document.verdict, [reason]))
     failing = _by_check(judgement.failing)
     cases += [_case(check, "failure", found) for check, found in failing.items()]
     cases += [
@@ -30,7 +34,12 @@ def as_junit(result: Result, suite: str, judgement: Judgement) -> str:
         for check, found in _by_check(judgement.findings).items()
         if check not in failing
     ]
-    return template("junit.xml").render(suite=suite, cases=cases, warnings=result.warnings)
+    return template("junit.xml").render(
+        suite=data["result"],
+        cases=cases,
+        headline=[document.verdict, *document.headline],
+        warnings=result.warnings,
+    )
 
 
 def _by_check(findings: Sequence[Finding]) -> dict[str, list[Finding]]:

@@ -26,6 +26,7 @@ _BLOCK_START = re.compile(r"^(\d+(?=[.)])|(?=[-+=]))")
 
 def as_markdown(document: Document) -> str:
     parts = [f"# {_escape(document.title)}", f"**{_escape(document.verdict)}**"]
+    parts += map(_line, document.headline)
     parts += [part for section in document.sections for part in _parts(section, 2)]
     return "\n\n".join(filter(None, parts)) + "\n"
 

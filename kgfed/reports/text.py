@@ -23,7 +23,7 @@ _INDENT = "  "
 
 
 def as_text(document: Document) -> str:
-    lines = [document.verdict]
+    lines = [document.verdict, *document.headline]
     for section in document.sections:
         lines += _lines(section)
     return "".join(f"{printable(line).rstrip()}\n" for line in lines)

@@ -172,10 +172,15 @@ def unsatisfiable_classes(
             if is_overdue():
                 report_gap(f"not every unsatisfiable class is listed, since {stop_reason()}")
                 break
-            axioms = closure.short_proof([role]).axioms
-            triples, _ = with_variables([(SITE, v.TYPE, cls), *axioms])
-            justifications[cls] = tuple(axioms[place - 1] for place in _needed(tuple(triples)))
+            proof = closure.short_proof([role]).axioms
+            justifications[cls] = needed_axioms((SITE, v.TYPE, cls), proof)
     return justifications
+
+
+def needed_axioms(assertion: Triple, axioms: tuple[Triple, ...]) -> tuple[Triple, ...]:
+    """A minimal set of the axioms that clash with an assertion."""
+    triples, _ = with_variables([assertion, *axioms])
+    return tuple(axioms[place - 1] for place in _needed(tuple(triples)))
 
 
 def roots_first(

@@ -1,18 +1,19 @@
 """The report of `analyse`."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import PurePath
 from typing import Any
 
-from kgfed.contradictions.results import Analysis, Cause, Example, Finding, Route, Shared
+from kgfed.contradictions.results import Analysis, Cause, Example, Fault, Finding, Route, Shared
 from kgfed.ontology.axioms import PARTLY_USED
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.meaning import as_query, meaning
 from kgfed.patterns.sorts import position_sorts
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, n3
+from kgfed.reports.coverage import coverage_data, headline
 from kgfed.reports.document import (
     Block,
     Code,
@@ -60,11 +61,45 @@ def document(result: Analysis) -> Document:
         sections.append(_unsatisfiable(result, names))
     if result.patterns:
         sections.append(_patterns(result, names))
+    if result.unsatisfiable_properties:
+        sections.append(_empty_properties(result, names))
+    for title, faults in (
+        ("Annotation faults, which are no contradictions", result.annotation_faults),
+        ("Integrity conditions of SKOS that are broken", result.skos_faults),
+    ):
+        sections += [_faults(title, faults, names, result.complete)] * bool(faults)
     if result.unchecked:
         lines = [f"{rule.spell(names.short)} ({kind})" for kind, rule in result.unchecked]
         sections.append(Section("Not checked in full", [Items("", first_few(lines))]))
     sections.append(_examined(result, names))
-    return Document("Contradictions", _verdict(result), sections)
+    unused = [f"{count:,} {names.short(term)}" for term, count in result.unused.items()]
+    covered = headline(result.schema_coverage, result.run, names, unused)
+    return Document("Contradictions", _verdict(result), sections, covered)
+
+
+def _empty_properties(result: Analysis, names: Names) -> Section:
+    blocks: list[Block] = [
+        Section(
+            names.full(found.property),
+            [Code("", names.triples(found.justification))],
+            place > CLASSES,
+        )
+        for place, found in enumerate(result.unsatisfiable_properties, 1)
+    ]
+    blocks.append(Omitted(len(blocks) - CLASSES, "property", "properties"))
+    return Section("The properties that can have no value", blocks)
+
+
+def _faults(title: str, faults: Sequence[Fault], names: Names, exact: bool) -> Section:
+    blocks: list[Block] = [
+        Section(
+            f"{fault.rule.spell(names.short)}: broken at {_entities(len(fault.entities), exact)}",
+            [Code("", names.triples(fault.example))],
+            place > CAUSES,
+        )
+        for place, fault in enumerate(faults, 1)
+    ]
+    return Section(title, [*blocks, Omitted(len(blocks) - CAUSES, "rule")])
 
 
 def _examined(result: Analysis, names: Names) -> Section:
@@ -74,8 +109,6 @@ def _examined(result: Analysis, names: Names) -> Section:
     lines = [f"kinds: {', '.join(result.kinds)}", f"axioms: {listed(result.axioms) or 'none'}"]
     for word, terms in asdict(result.scope).items():
         lines += [f"only these {word}: {', '.join(map(names.short, terms))}"] * bool(terms)
-    if result.unused:
-        lines.append(f"axioms that were not used: {listed(result.unused)}")
     if result.coverage:
         lines.append(f"reasoner: {result.coverage.statement}")
     elif partly := partly_used(result):
@@ -129,8 +162,10 @@ def _verdict(result: Analysis) -> str:
             f"{number(len(result.patterns), 'anti-pattern', exact=exact)}, "
             f"{number(result.support, 'justification', exact=exact)}."
         )
+    elif reason := result.schema_coverage.nothing_checked:
+        parts.append(f"Nothing was checked: {reason}.")
     else:
-        where = " among the individuals" if result.unsatisfiable else ""
+        where = " among the individuals" if result.found else ""
         where += " in the chosen part" * bool(result.scope)
         where = where if result.complete else " in what could be read"
         parts.append(f"No contradiction found{where}.")
@@ -142,6 +177,11 @@ def _verdict(result: Analysis) -> str:
     if result.unsatisfiable:
         classes = number(len(result.unsatisfiable), "class", "classes")
         parts.append(f"{classes} can have no instance.")
+    if empty := len(result.unsatisfiable_properties):
+        parts.append(f"{number(empty, 'property', 'properties')} can have no value.")
+    for noun, faults in (("annotation", result.annotation_faults), ("SKOS", result.skos_faults)):
+        if count := sum(len(fault.entities) for fault in faults):
+            parts.append(f"Also {number(count, f'{noun} fault', exact=result.complete)}.")
     return " ".join(parts if result.complete else [*parts, "The run is incomplete."])
 
 
@@ -254,6 +294,7 @@ def _drawing(pattern: AntiPattern, names: Names) -> Drawing:
 def data(result: Analysis) -> dict[str, Any]:
     coverage = result.coverage
     return {
+        "coverage": coverage_data(result.schema_coverage, result.run, result.unused),
         "kinds": list(result.kinds),
         "axioms": dict(result.axioms),
         "unused_axioms": dict(result.unused),
@@ -285,6 +326,12 @@ def data(result: Analysis) -> dict[str, Any]:
             }
             for found in result.unsatisfiable
         ],
+        "unsatisfiable_properties": [
+            {"property": found.property, "justification": _triples(found.justification)}
+            for found in result.unsatisfiable_properties
+        ],
+        "annotation_faults": list(map(_fault_data, result.annotation_faults)),
+        "skos_faults": list(map(_fault_data, result.skos_faults)),
         "patterns": [
             {
                 "id": finding.pattern.id,
@@ -325,6 +372,17 @@ def _statistics(result: Analysis) -> dict[str, Any]:
 
 def _triples(triples: Iterable[Triple]) -> list[list[str]]:
     return [list(triple) for triple in triples]
+
+
+def _fault_data(fault: Fault) -> dict[str, Any]:
+    return {
+        "rule": fault.rule.spell(n3),
+        "terms": list(fault.rule.terms),
+        "entities": len(fault.entities),
+        "members": list(fault.entities),
+        "assertions": _triples(fault.assertions),
+        "example": _triples(fault.example),
+    }
 
 
 def _example_data(example: Example, result: Analysis) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def document(result: Report) -> Document:
     sections += [
         Section(f"{name} failed", [Paragraph(reason)]) for name, reason in result.failed.items()
     ]
-    verdict = bodies["analyse"].verdict if "analyse" in bodies else "Contradictions are unknown."
+    lead = bodies.get("analyse", Document("", "Contradictions are unknown.", ()))
     names = ", ".join(source.name for source in result.run.sources if not source.schema)
-    return Document(f"Report on {shorten(names, 120, placeholder=' …')}", verdict, sections)
+    title = f"Report on {shorten(names, 120, placeholder=' …')}"
+    return Document(title, lead.verdict, sections, lead.headline)
