@@ -38,6 +38,8 @@ class Server:
     """A running server. `load` puts files or Turtle into a graph, and returns the graph's name."""
 
     url: str
+    #: Where triples go that are given no graph.
+    home = "default"
 
     def _start(self, command, folder):
         with (folder / "server.log").open("wb") as log:
@@ -45,7 +47,7 @@ class Server:
         deadline = time.monotonic() + 180
         while self._process.poll() is None and time.monotonic() < deadline:
             try:
-                if requests.post(self.url, data={"query": "ASK {}"}, timeout=10).ok:
+                if requests.post(self.url, data={"query": "SELECT * {}"}, timeout=10).ok:
                     return
             except requests.RequestException:
                 pass
@@ -57,6 +59,12 @@ class Server:
         graph = graph or f"urn:test:{uuid.uuid4()}"
         self.put(ox.serialize(load(*inputs), format=ox.RdfFormat.N_TRIPLES), graph)
         return graph
+
+    def holding(self, *inputs):
+        """The server's URL, once it holds some inputs and nothing else."""
+        self.clear()
+        self.load(*inputs, graph=self.home)
+        return self.url
 
     def stop(self):
         self._process.kill()
@@ -84,10 +92,19 @@ class Oxigraph(Server):
             headers={"Content-Type": "application/n-triples"},
         ).raise_for_status()
 
+    def clear(self):
+        requests.post(f"{self.root}/update", data={"update": "DROP ALL"}).raise_for_status()
+
+    @property
+    def version(self):
+        return requests.get(self.url).headers["Server"].partition("/")[2]
+
 
 class Virtuoso(Server):
+    home = "urn:test:home"
+
     def __init__(self, folder, max_rows=10_000, max_seconds=120, buffers=20_000):
-        self._folder = folder
+        self._folder, self._graphs = folder, set()
         self._sql, http = f"127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
         self.url = f"http://{http}/sparql"
         (folder / "virtuoso.ini").write_text(
@@ -109,3 +126,12 @@ class Virtuoso(Server):
         (self._folder / name).write_bytes(ntriples)
         self.sql(f"DB.DBA.TTLP(file_to_string_output('{name}'), '', '{graph}');")
         (self._folder / name).unlink()
+        self._graphs.add(graph)
+
+    def clear(self):
+        while self._graphs:
+            self.sql(f"SPARQL CLEAR GRAPH <{self._graphs.pop()}>;")
+
+    @property
+    def version(self):
+        return requests.get(self.url).headers["Server"].split()[0].partition("/")[2]
