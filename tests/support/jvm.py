@@ -45,7 +45,9 @@ def _build(folder, artifacts, source):
     done = subprocess.run(fetch, cwd=folder, capture_output=True, text=True, check=False)
     need(done.returncode == 0, f"{artifacts[0]} ({done.stdout[:500]})")
     if source:
-        subprocess.run([program("javac"), "-cp", "lib/*", "-d", ".", source], cwd=folder, check=True)
+        subprocess.run(
+            [program("javac"), "-cp", "lib/*", "-d", ".", source], cwd=folder, check=True
+        )
     (folder / "built").touch()
 
 
