@@ -50,7 +50,7 @@ _ADVICE = {
 
 
 def document(result: Analysis) -> Document:
-    names = Names(result.run, result.labels)
+    names = Names(result.run, result.labels, result.evidence)
     sections = []
     if result.causes:
         causes: list[Block] = [
@@ -81,7 +81,7 @@ def _empty_properties(result: Analysis, names: Names) -> Section:
     blocks: list[Block] = [
         Section(
             names.full(found.property),
-            [Code("", names.triples(found.justification))],
+            [Code("", names.explanation(found.justification))],
             place > CLASSES,
         )
         for place, found in enumerate(result.unsatisfiable_properties, 1)
@@ -94,7 +94,7 @@ def _faults(title: str, faults: Sequence[Fault], names: Names, exact: bool) -> S
     blocks: list[Block] = [
         Section(
             f"{fault.rule.spell(names.short)}: broken at {_entities(len(fault.entities), exact)}",
-            [Code("", names.triples(fault.example))],
+            [Code("", names.explanation(fault.example))],
             place > CAUSES,
         )
         for place, fault in enumerate(faults, 1)
@@ -127,11 +127,11 @@ def _base_names(run: Run) -> dict[str, str]:
 def _example(example: Example, names: Names, result: Analysis) -> Code:
     short = _base_names(result.run)
 
-    def line(triple: Triple) -> str:
-        sources = ", ".join(short.get(name, name) for name in result.origins.get(triple, ()))
-        return names.triples([triple]) + (f"  # {sources}" if sources else "")
+    def sources(triples: Iterable[Triple]) -> str:
+        held = dict.fromkeys(name for t in triples for name in result.origins.get(t, ()))
+        return ", ".join(short.get(name, name) for name in held)
 
-    return Code("Example:", "\n".join(map(line, example.triples)))
+    return Code("Example:", names.explanation(example.triples, sources))
 
 
 def _entities(count: int, exact: bool) -> str:
@@ -239,7 +239,7 @@ def _unsatisfiable(result: Analysis, names: Names) -> Section:
         below = number(found.below or 0, "class", "classes", exact=result.entities_complete)
         title = names.full(found.cls) + f", with {below} below it" * bool(found.below)
         blocks.append(
-            Section(title, [Code("", names.triples(found.justification))], place > CLASSES)
+            Section(title, [Code("", names.explanation(found.justification))], place > CLASSES)
         )
     blocks.append(Omitted(len(blocks) - CLASSES, "root"))
     return Section("The topmost classes that can have no instance", blocks)
