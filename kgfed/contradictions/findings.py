@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from kgfed.contradictions.constraints import Check
 from kgfed.contradictions.disjointness.justifications import roots_first
 from kgfed.contradictions.disjointness.search import Unlisted
+from kgfed.contradictions.explanations import Explanations
 from kgfed.contradictions.faults import ranked_faults
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
 from kgfed.contradictions.results import (
@@ -135,6 +136,7 @@ class Findings:
             coverage=self.coverage,
             labels=labels,
             evidence=frozenset(self.counter.evidence),
+            explanations=Explanations.of(self.counter, graph, labels),
         )
 
 

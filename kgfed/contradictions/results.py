@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.ontology.coverage import SchemaCoverage
 from kgfed.patterns import AntiPattern, Catalog, Entry
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Result
+
+if TYPE_CHECKING:
+    from kgfed.contradictions.explanations import Explanations
 
 
 @dataclass(frozen=True)
@@ -172,6 +176,8 @@ class Analysis(Result):
     labels: Mapping[Term, str] = field(repr=False)
     #: Triples of the graph from which every contradiction found follows.
     evidence: frozenset[Triple] = field(repr=False)
+    #: Every justification, for the reports that explain each individual.
+    explanations: "Explanations" = field(repr=False, compare=False)
 
     @property
     def support(self) -> int:
