@@ -1,18 +1,12 @@
-"""Whether the patterns of a catalogue are minimal contradictions, tried on their canonical graphs.
+"""Whether the patterns of a catalogue are minimal contradictions, by their canonical graphs."""
 
-A pattern is frozen into a graph, with a new term for each variable. What follows from that graph
-follows from every match.
-"""
-
-import random
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from kgfed.contradictions.analysis import analyse
-from kgfed.contradictions.count.joins import Binding
 from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
 from kgfed.contradictions.quickxplain import irreducible
@@ -21,13 +15,13 @@ from kgfed.contradictions.reasoner.patterns import KIND as REASONED
 from kgfed.contradictions.reasoner.process import Reasoner, session
 from kgfed.contradictions.reasoner.translation import Translator
 from kgfed.errors import IncompleteError
-from kgfed.patterns import AntiPattern, Catalog, Condition, Entry, Sort, default_catalog
+from kgfed.patterns import AntiPattern, Catalog, Entry, Sort, default_catalog
 from kgfed.patterns.catalog import UNKNOWN_KIND, CatalogUnion, Location, as_catalog, read_entries
+from kgfed.patterns.instances import FROZEN, Binding, bindings, freeze
 from kgfed.patterns.meaning import UNSATISFIABLE
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple, is_variable, literal
-from kgfed.rdf.vocabulary import XSD, is_vocabulary
+from kgfed.rdf.terms import Triple
 from kgfed.sources import Result, Run, TableSource
 
 Status = Literal["minimal", "not-minimal", "no-contradiction", "undecided"]
@@ -120,7 +114,7 @@ def classified(catalog: Catalog | Location | None = None) -> Catalog:
 
 
 def _verdict(pattern: AntiPattern, reasoner: Reasoner | None) -> tuple[Status, AntiPattern | None]:
-    witnesses = bindings(pattern)
+    witnesses = bindings(pattern.triples, pattern.conditions)
     if not witnesses:
         raise IncompleteError("no sample literals meet its conditions")
     sorting = PropertyKinds.of(frozen := freeze(pattern.triples, witnesses[0]), frozen)
@@ -175,66 +169,12 @@ def _part(pattern: AntiPattern, triples: Sequence[Triple]) -> AntiPattern:
 
 def _labelled(pattern: AntiPattern) -> AntiPattern:
     """The pattern with the kind and family that `analyse` gives to what it holds."""
-    if pattern.kind != UNKNOWN_KIND or not (witnesses := bindings(pattern)):
+    if pattern.kind != UNKNOWN_KIND or not (
+        witnesses := bindings(pattern.triples, pattern.conditions)
+    ):
         return pattern
     result = analyse(TableSource.of(freeze(pattern.triples, witnesses[0])), examples=0)
     if result.patterns:
         found = min((f.pattern for f in result.patterns), key=lambda p: (p != pattern, p.id))
         return replace(pattern, kind=found.kind, family=found.family)
     return replace(pattern, kind=UNSATISFIABLE) if result.unsatisfiable else pattern
-
-
-FROZEN = "urn:kgfed:frozen:"
-#: How many ways to meet a pattern's conditions are tried, and the steps to look for one.
-WITNESSES, _STEPS = 6, 20_000
-
-_TEXTS = ("a", "b", "0", "1", "01", "2", "-1", "0.5", "true", "2000-01-01", "2000-01-01T00:00:00Z")
-_DATATYPES = tuple(XSD + name for name in ("string", "integer", "decimal", "double"))
-
-
-def bindings(pattern: AntiPattern) -> list[Binding]:
-    """A new IRI for each variable, but sample terms for those under conditions.
-
-    The list is empty if no samples meet the conditions.
-    """
-    fresh = {x: FROZEN + x[1:] for x in pattern.sorts}
-    if not pattern.conditions:
-        return [fresh]
-    arguments = list(dict.fromkeys(t for c in pattern.conditions for t in c.arguments))
-    named = [t for t in arguments if is_vocabulary(t)]
-    odd = [literal("<  \x00", datatype) for datatype in named] + [literal("a", language="en")]
-    datatypes = [*_DATATYPES, *named]
-    variables = [term for term in arguments if is_variable(term)]
-    found = []
-    for seed in range(WITNESSES):
-        texts = random.Random(seed).sample(_TEXTS, len(_TEXTS))
-        turned = datatypes[seed:] + datatypes[:seed]
-        samples = [literal(text, datatype) for datatype in turned for text in texts] + odd
-        choices = {x: [fresh[x], *samples] if seed == 0 else samples for x in variables}
-        if (witness := _witness(choices, pattern.conditions)) is not None:
-            found.append(fresh | witness)
-    return found
-
-
-def freeze(triples: Iterable[Triple], bound: Binding) -> list[Triple]:
-    frozen = ((bound.get(s, s), bound.get(p, p), bound.get(o, o)) for s, p, o in triples)
-    return list(dict.fromkeys(frozen))
-
-
-def _witness(choices: dict[Term, list[Term]], conditions: Sequence[Condition]) -> Binding | None:
-    def extensions(bound: Binding, variable: Term) -> Iterator[Binding]:
-        return (bound | {variable: term} for term in choices[variable])
-
-    stack: list[Iterator[Binding]] = [iter([{}])]
-    for _ in range(_STEPS):
-        if not stack:
-            break
-        if (bound := next(stack[-1], None)) is None:
-            stack.pop()
-            continue
-        free = [x for x in choices if x not in bound]
-        if all(c.holds(bound) for c in conditions if set(free).isdisjoint(c.arguments)):
-            if not free:
-                return bound
-            stack.append(extensions(bound, free[0]))
-    return None

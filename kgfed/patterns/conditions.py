@@ -16,7 +16,7 @@ class Test(NamedTuple):
     """
 
     expression: str
-    decide: Callable[[Term, Term], bool]
+    decide: Callable[..., bool]
     symmetric: bool = False
     exact: bool = False
 
@@ -34,6 +34,7 @@ TESTS = {
     ),
     "outside": Test("DATATYPE({0}) != {1}", lambda a, datatype: belongs(a, datatype) is False),
     "inside": Test("DATATYPE({0}) = {1}", lambda a, datatype: belongs(a, datatype) is True),
+    "literal": Test("isLiteral({0})", is_literal, exact=True),
 }
 
 
@@ -49,8 +50,7 @@ class Condition(NamedTuple):
 
     def holds(self, bound: Mapping[Term, Term]) -> bool:
         """Whether the condition is true of the terms that its variables are bound to."""
-        first, second = (bound.get(argument, argument) for argument in self.arguments)
-        return TESTS[self.test].decide(first, second)
+        return TESTS[self.test].decide(*(bound.get(term, term) for term in self.arguments))
 
 
 def read_condition(expression: str, read_term: Callable[[str], Term]) -> Condition | None:
@@ -62,5 +62,5 @@ def read_condition(expression: str, read_term: Callable[[str], Term]) -> Conditi
             shape = shape.replace(slot, rf"(?P<{group}>[?$]\w+|<[^<>]*>|[\w-]*:[\w-]+)", 1)
             shape = shape.replace(slot, f"(?-i:(?P={group}))")
         if match := re.fullmatch(shape, "".join(expression.split()), re.IGNORECASE):
-            return Condition(name, tuple(map(read_term, match.group("a", "b"))))
+            return Condition(name, tuple(map(read_term, match.groupdict().values())))
     return None

@@ -19,6 +19,7 @@ _KEYWORDS = frozenset(
     """SERVICE INSERT DELETE LOAD CLEAR DROP CREATE COPY MOVE ADD WITH OPTIONAL UNION MINUS GRAPH
     BIND VALUES FROM SELECT CONSTRUCT DESCRIBE PREFIX BASE @PREFIX @BASE""".split()  # noqa: SIM905
 )
+_MODIFIERS = ("VALUES", "GROUP", "HAVING", "ORDER", "OFFSET")
 _VARIABLE = "urn:kgfed:variable:"
 
 
@@ -66,6 +67,8 @@ def parse_queries(text: str) -> Iterator[Bgp]:
             if "FROM" in map(str.upper, _until("{", tokens)):
                 raise InputError("FROM is not allowed in a pattern; use --graph")
             yield _bgp(iter(_until("}", tokens)), prefixes)
+        elif word in _MODIFIERS:
+            raise InputError(f"{word} after a query's pattern is not allowed: it is a plain BGP")
         elif word not in ("LIMIT", ";") and not word.isdigit():
             raise InputError(f"expected a SELECT query, found {token!r}")
 

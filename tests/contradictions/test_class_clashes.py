@@ -112,3 +112,16 @@ def test_a_cause_names_the_shared_axiom():
 def test_nothing_to_check_is_no_clean_bill(text, hint):
     assert any(hint in warning for warning in analyse(text).warnings)
     assert not analyse(APART).warnings
+
+
+def test_a_clash_through_a_literal_has_its_justification(tmp_path):
+    schema = APART + ":p a owl:SymmetricProperty ; rdfs:range :A, :B . "
+    graph = graph_of(schema + ':x :p "a", "b" .')
+    result = kgfed.analyse(graph)
+    (finding,) = result.patterns
+    assert (result.entities, finding.support, finding.pattern.size) == ((EX + "x",), 2, 5)
+    kgfed.write_catalog(result.catalog, saved := tmp_path / "found.toml")
+    assert not kgfed.check_catalog(saved).found
+    assert [count.support for count in kgfed.count(graph, saved).patterns] == [2]
+    with_nodes = graph_of(schema + ":x :p :y .")
+    assert [count.support for count in kgfed.count(with_nodes, saved).patterns] == [0]

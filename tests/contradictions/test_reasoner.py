@@ -125,6 +125,27 @@ def test_literals_that_no_condition_compares_stay_in_the_pattern(reasoner):
     assert "<a></a>" in finding.pattern.bgp and "<b></b>" in finding.pattern.bgp
 
 
+def test_times_in_two_zones_stay_in_the_pattern(hermit):
+    """They are equal and not identical, so they are two values."""
+    times = '"2020-01-01T12:00:00Z"^^xsd:dateTime, "2020-01-01T13:00:00+01:00"^^xsd:dateTime'
+    functional = ":p a owl:FunctionalProperty ."
+    result = kgfed.analyse(graph_of(f"{functional} :x :p {times} ."), reasoner=hermit)
+    (finding,) = result.patterns
+    assert "13:00:00+01:00" in finding.pattern.bgp
+    innocent = graph_of(f"{functional} :x :p 1, 1.0, 01 . :y :p :a, :b .")
+    assert [count.matches for count in kgfed.count(innocent, result.catalog).patterns] == [0]
+    assert not check_catalog(result.catalog, reasoner=hermit).found
+
+
+@pytest.mark.parametrize("value", ['"a"', "1", '"1"^^xsd:float', "1e0"])
+def test_pellet_agrees_on_the_range_double(engines, value):
+    triples = triples_of(f":p rdfs:range xsd:double . :x :p {value} .")
+    axioms = Translator(triples, PropertyKinds.of(triples, triples)).read(triples)
+    engines["pellet"].allow(60, each=60)
+    inconsistent = engines["pellet"].ask([axiom.node for axiom in axioms]) is None
+    assert kgfed.analyse(TableSource.of(triples)).found == inconsistent == (value != "1e0")
+
+
 # The inconsistent W3C cases that an engine misses, or does not finish in time.
 MISSED_BY_BOTH = {
     "New-Feature-Rational-002",

@@ -37,6 +37,8 @@ CLASHES = [
     (CYCLE + ":p a owl:AsymmetricProperty .", "asymmetric-property", "x y z", 1),
     (":p a owl:AsymmetricProperty . :x :p :y, :z . :y :p :x .", "asymmetric-property", "x y", 1),
     (':p owl:propertyDisjointWith :q . :x :p "a" ; :q "a" . :y :p 1 ; :q 2 .', "disjoint-properties", "x", 1),
+    (":p a owl:TransitiveProperty ; owl:propertyDisjointWith :q . :x :p :y ; :q :z . :y :p :z .", "disjoint-properties", "x", 1),
+    (":r owl:propertyChainAxiom (:p :p) ; owl:propertyDisjointWith :q . :x :p :y ; :q :z . :y :p :z .", "disjoint-properties", "x", 1),
     (DENIED + "owl:targetIndividual :y . :x :p :y .", "negative-assertion", "x", 1),
     (DENIED + "owl:targetValue 5 . :x :p 5 .", "negative-assertion", "x", 1),
     (restricted("owl:maxCardinality 0") + ":x :p :y . :y :p :z .", "max-cardinality", "x", 1),

@@ -15,7 +15,7 @@ def items(cell, triples):
         cell = next((o for s, p, o in triples if (s, p) == (cell, v.REST)), None)
 
 
-def clashing(triples, literals=False):
+def clashing(triples):
     """The individuals that forward chaining puts in disjoint classes; None stands for anyone."""
     types = {(s, o) for s, p, o in triples if p == v.TYPE and not o.endswith(("Property", "sses"))}
     links = {t for t in triples if not v.is_vocabulary(t[1])}
@@ -49,16 +49,13 @@ def clashing(triples, literals=False):
     return {
         x
         for x in nodes
-        if (literals or not str(x).startswith('"'))
+        if not str(x).startswith('"')
         and ((x, v.NOTHING) in types or any({(x, a), (x, b)} <= types for a, b in apart))
     }
 
 
 def justifications(triples, clashing=clashing):
-    """Every minimal contradictory subset, with symmetric axioms read as undirected.
-
-    Those in which only a literal clashes are left out: a literal is no entity.
-    """
+    """Every minimal contradictory subset, with symmetric axioms read as undirected."""
     undirected = {
         (min(s, o), p, max(s, o)) if p in v.SYMMETRIC_PREDICATES else (s, p, o)
         for s, p, o in triples
@@ -73,14 +70,14 @@ def justifications(triples, clashing=clashing):
         known = next((j for j in found if not j & removed), None)
         if known is None:
             kept = undirected - removed
-            if not clashing(kept, literals=True):
+            if not clashing(kept):
                 continue
             for triple in sorted(kept):
-                if clashing(kept - {triple}, literals=True):
+                if clashing(kept - {triple}):
                     kept.remove(triple)
             found.add(known := frozenset(kept))
         stack += [removed | {triple} for triple in known]
-    return set(filter(clashing, found))
+    return found
 
 
 def random_graph(seed):

@@ -40,3 +40,11 @@ def test_an_entry_that_is_more_than_a_bgp_is_refused(tmp_path, bgp, reason):
     path.write_text(f"format_version = 1\n[[patterns]]\nbgp = '''{bgp}'''\n")
     with pytest.raises(kgfed.InputError, match=f"entry 1.*{reason}"):
         kgfed.read_catalog(path)
+
+
+@pytest.mark.parametrize("clause", ["VALUES ?c { <urn:c> }", "ORDER BY ?x", "GROUP BY ?c"])
+def test_a_clause_after_a_query_is_named(tmp_path, clause):
+    path = tmp_path / "theirs.rq"
+    path.write_text(f"SELECT * WHERE {{ ?x a ?c }} {clause}")
+    with pytest.raises(kgfed.InputError, match=f"{clause.split()[0]} after .* is not allowed"):
+        kgfed.read_catalog(path)

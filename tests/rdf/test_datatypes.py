@@ -5,7 +5,7 @@ import pytest
 from kgfed.patterns import Condition
 from kgfed.patterns.conditions import TESTS
 from kgfed.patterns.syntax import parse_bgp
-from kgfed.rdf.datatypes import belongs, differ, identity, is_ill_typed
+from kgfed.rdf.datatypes import LANG_STRING, belongs, differ, identity, is_ill_typed
 from kgfed.rdf.terms import literal, n3
 from kgfed.rdf.vocabulary import XSD
 
@@ -23,6 +23,10 @@ def typed(text):
         ("a^token", "a^string"),
         ("0.1^float", "0.10000000001^float"),
         ("NaN^double", "NaN^double"),
+        ("1e39^float", "INF^float"),
+        ("-1e400^double", "-INF^double"),
+        ("1e-50^float", "0^float"),
+        ("-1e-400^double", "-0^double"),
         ("2020-01-01T00:30:00+01:00^dateTime", "2019-12-31T23:30:00.0Z^dateTimeStamp"),
         ("1999-12-31T24:00:00^dateTime", "2000-01-01T00:00:00^dateTime"),
         ("P1Y^duration", "P12M^yearMonthDuration"),
@@ -48,6 +52,7 @@ def test_ill_typed():
     assert [text for text in bad.split() if not is_ill_typed(typed(text))] == []
     assert [text for text in good.split() if is_ill_typed(typed(text))] == []
     assert not is_ill_typed(typed("9" * 5000 + "^integer"))
+    assert is_ill_typed(literal("untagged", LANG_STRING)) and not is_ill_typed('"tagged"@en')
 
 
 def test_membership_is_by_value():
@@ -59,5 +64,6 @@ def test_membership_is_by_value():
 
 @pytest.mark.parametrize("test", TESTS)
 def test_a_written_condition_reads_back(test):
-    condition = Condition(test, ("?a", "?b" if TESTS[test].symmetric else XSD + "int"))
+    arguments = ("?a", "?b" if TESTS[test].symmetric else XSD + "int")
+    condition = Condition(test, arguments if "{1}" in TESTS[test].expression else arguments[:1])
     assert parse_bgp(f"?x ?p ?a, ?b . FILTER({condition.write(n3)})")[1] == [condition]

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Mapping
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
 from kgfed.contradictions.disjointness.closure import Closure, Proof
+from kgfed.contradictions.disjointness.literals import literal_match
 from kgfed.contradictions.disjointness.patterns import (
     SITE,
     anonymous,
@@ -20,6 +21,7 @@ from kgfed.graphs import reachable
 from kgfed.limits import is_overdue, stop_reason
 from kgfed.ontology.axioms import Phrase
 from kgfed.ontology.roles import EVERYTHING
+from kgfed.ontology.rules import flip
 from kgfed.patterns import with_variables
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
@@ -61,11 +63,12 @@ def count_clashes(
         if is_overdue():
             prover.cut_short = True
             break
-        minimal = []
+        minimal, others = [], []
         both_ends = None
         for proof in prover.proofs(roles):
             match = general_match(roles, proof.axioms, proof.plain)
             if match is None:
+                others.append(proof)
                 continue
             minimal.append(proof)
             if not roles or match.sites == {SITE}:
@@ -74,6 +77,9 @@ def count_clashes(
                 both_ends = both_ends or _at_both_ends(cases)
                 counter.add(match.pattern, proof.violation, both_ends, proof.axioms)
         _count_singly(cases.route, irregular.get(roles, ()), minimal, seen, counter)
+        if others and any(r.kind == "subject" and closure.clash([flip(r)]) for r in roles):
+            chosen = chain(*cases.blocks, irregular.get(roles, ()))
+            _count_with_literals(cases.route, chosen, others, seen, counter)
 
 
 def _sort_into_routes(
@@ -153,6 +159,27 @@ def _count_singly(
                     blocks = [_block(*members[key], match.sites) for key in new]
                     made[new, match.sites] = Cases(route, blocks)
                 counter.add(match.pattern, proof.violation, made[new, match.sites], proof.axioms)
+
+
+def _count_with_literals(
+    route: tuple[Phrase, ...],
+    chosen: Iterable[tuple[Triple, ...]],
+    proofs: list[Proof],
+    seen: _Seen,
+    counter: SupportCounter,
+) -> None:
+    """Try the proofs that are not minimal where the far ends are nodes."""
+    valued = [tuple(dict.fromkeys(ts)) for ts in chosen if any(is_literal(o) for _, _, o in ts)]
+    for proof in proofs:
+        known = seen[frozenset(proof.axioms)]
+        blocks = defaultdict(list)
+        for assertions in valued:
+            key = frozenset(assertions)
+            if key not in known and (match := literal_match(assertions, proof.axioms)):
+                known.add(key)
+                blocks[match.pattern].append(Block((*match.sites,), tuple([t] for t in assertions)))
+        for pattern, alike in blocks.items():
+            counter.add(pattern, proof.violation, Cases(route, alike), proof.axioms)
 
 
 def _block(assertions: tuple[Triple, ...], nodes: dict[Term, Term], sites: Iterable[Term]) -> Block:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.ontology.roles import EVERYTHING, NOTHING, RoleGraph
-from kgfed.patterns import AntiPattern, with_variables
+from kgfed.patterns import AntiPattern, Condition, with_variables
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import Role, roles_of
 
 
@@ -136,7 +136,7 @@ def match_of(assertions: Sequence[Triple], axioms: Sequence[Triple]) -> Match | 
     """
     named, nodes = anonymous(assertions)
     triples, _ = with_variables([*named, *axioms])
-    match = _particular(tuple(triples), len(named))
+    match = shape_of(tuple(triples), len(named))
     return match and Match(match.pattern, frozenset(nodes[x] for x in match.sites if x in nodes))
 
 
@@ -160,7 +160,8 @@ def _general(triples: tuple[Triple, ...], assertions: int, plain: bool) -> Match
 
 
 @lru_cache(maxsize=1 << 14)
-def _particular(triples: tuple[Triple, ...], count: int) -> Match | None:
+def shape_of(triples: tuple[Triple, ...], count: int) -> Match | None:
+    """As `match_of`, for triples with variables, of which the first `count` are the assertions."""
     sites = _minimal_sites(triples)
     candidates = []
     for site in sites:
@@ -174,7 +175,7 @@ def _particular(triples: tuple[Triple, ...], count: int) -> Match | None:
 
 def _openings(triple: Triple, far: Term, site: Term) -> list[Triple]:
     s, p, o = triple
-    if p == v.TYPE:
+    if p == v.TYPE or is_literal(o):
         return [triple]
     opened = [(s, p, far)] * (s == site) + [(far, p, o)] * (o == site)
     return [*opened, triple] if s == o else opened
@@ -193,4 +194,9 @@ def _pattern(triples: tuple[Triple, ...], assertions: int) -> AntiPattern:
         family = "circle" if assertions == 2 else "kite"
         if terms - {v.TYPE, v.SUBCLASS, v.DISJOINT}:
             family += "-with-links"
-    return AntiPattern.of(triples, kind=KIND, family=family)
+    values = {
+        o: f"?value{at}" for at, (_, _, o) in enumerate(triples[:assertions]) if is_literal(o)
+    }
+    conditions = [Condition("literal", (variable,)) for variable in values.values()]
+    general = [(s, p, values.get(o, o)) for s, p, o in triples]
+    return AntiPattern.of(general, conditions, kind=KIND, family=family)

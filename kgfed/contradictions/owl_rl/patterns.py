@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from kgfed.contradictions.disjointness.closure import KIND, Closure
+from kgfed.contradictions.disjointness.literals import literal_match
 from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.clashes import Clash, clashes
 from kgfed.contradictions.owl_rl.model import Model, Saturation
@@ -70,9 +71,19 @@ def support_among(pattern: AntiPattern, solutions: Iterable[Mapping[Term, Term]]
             for triple in [(bound.get(s, s), bound.get(p, p), bound.get(o, o))]
         }
         if (key := frozenset(triples)) not in seen:
-            match = match_of(triples.values())
-            seen[key] = match is not None and match.pattern == pattern
+            seen[key] = _pattern_among(list(triples.values())) == pattern
     return sum(seen.values())
+
+
+def _pattern_among(triples: list[Triple]) -> AntiPattern | None:
+    if match := match_of(triples):
+        return match.pattern
+    if not any(is_literal(o) for _, _, o in triples):
+        return None
+    sorts = dict(zip(triples, position_sorts(triples), strict=True))
+    assertions = [triple for triple in triples if sorts[triple][0] is Sort.INDIVIDUAL]
+    plain = literal_match(assertions, [triple for triple in triples if triple not in assertions])
+    return plain and plain.pattern
 
 
 def match_of(justification: Iterable[Triple]) -> Match | None:

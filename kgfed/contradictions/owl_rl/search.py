@@ -239,6 +239,10 @@ class RuleSearch:
             self._take_whole([*rule.props, *plan.above[rule.head]])
         for prop in self.saturation.transitive:
             self._take_whole(plan.above[prop])
+        derived = self._composed | plan.composed(r.Transitive)
+        for disjoint in plan.of(r.DisjointProperties):  # no stated pair shows such a clash
+            if not derived.isdisjoint(disjoint.props):
+                self._take_whole(disjoint.props)
         questions: list[LinkQuestion] = [
             tuple(map(plan.stated, a.props)) for a in plan.of(r.DisjointProperties)
         ]

@@ -149,6 +149,11 @@ class Justifier:
         thinned = [triple for triple in triples if triple not in idle]
         return irreducible(thinned if idle and fails(thinned) else triples, fails)
 
+    def clashes_alone(self, triples: list[Triple]) -> bool:
+        """Whether some triples are contradictory with nothing else known of their terms."""
+        read = Translator(triples, PropertyKinds.of(triples, triples)).read(triples)
+        return self._inconsistent([axiom.node for axiom in read])
+
     def _shrink(
         self,
         facts: Sequence[Axiom],

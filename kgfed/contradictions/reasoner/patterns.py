@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 
 from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node
 from kgfed.contradictions.reasoner.justifications import Justification
 from kgfed.ontology.axioms import Phrase, Violation
-from kgfed.patterns import AntiPattern, Condition, with_variables
+from kgfed.patterns import AntiPattern, Condition, Sort, with_variables
+from kgfed.patterns.instances import FROZEN, bindings, freeze
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import LITERAL, is_built_in_datatype, value_of
-from kgfed.rdf.terms import Term, Triple, is_literal, literal
+from kgfed.rdf.terms import Term, Triple, is_blank, is_literal, literal
 
 KIND = "owl-dl"
 
@@ -51,21 +52,38 @@ _FORMS = {
 }
 
 
-def pattern_of(triples: Sequence[Triple], kind: str, family: str = "other") -> AntiPattern:
-    """Without a datatype, only which literals are equal can matter. With one, they stay.
+def pattern_of(
+    triples: Sequence[Triple],
+    clashes: Callable[[list[Triple]], bool],
+    kind: str,
+    family: str = "other",
+    cls: Term | None = None,
+) -> AntiPattern:
+    """The most general form of a justification that still `clashes` with new terms in it.
 
-    They also stay where no condition can compare them, as with XML literals.
+    Without a datatype, only which literals are equal should matter. With one they stay, and so
+    they do where the clash rests on more than a condition can say, as with times in two zones.
+
+    :param cls: the class that the triples leave no instance, if they are no contradiction.
     """
     general, terms = with_variables(triples)
     literals = {variable: term for variable, term in terms.items() if is_literal(term)}
+    given = [(FROZEN, v.TYPE, x) for x, term in terms.items() if term == cls and x[1] == Sort.CLASS]
+
+    def is_sound(form: list[Triple], conditions: list[Condition], values: Collection[Term]) -> bool:
+        witnesses = bindings(form, conditions, values)
+        return bool(witnesses) and all(clashes(freeze([*given, *form], w)) for w in witnesses)
+
     opaque = len(literals) > 1 and None in map(value_of, literals.values())
-    if opaque or any(is_built_in_datatype(o) and o != LITERAL for _, _, o in triples):
-        kept = [(s, p, literals.get(o, o)) for s, p, o in general]
-        return AntiPattern.of(kept, kind=kind, family=family)
-    tests = ("other-value", "same-value")
-    conditions = (Condition(test, pair) for pair in combinations(literals, 2) for test in tests)
-    holding = [condition for condition in conditions if condition.holds(literals)]
-    return AntiPattern.of(general, holding, kind=kind, family=family)
+    if not (opaque or any(is_built_in_datatype(o) and o != LITERAL for _, _, o in triples)):
+        tests = ("other-value", "same-value")
+        conditions = (Condition(test, pair) for pair in combinations(literals, 2) for test in tests)
+        holding = [condition for condition in conditions if condition.holds(literals)]
+        if is_sound(general, holding, literals):
+            return AntiPattern.of(general, holding, kind=kind, family=family)
+    if not is_sound(form := freeze(general, literals), [], ()):
+        form = freeze(general, {x: term for x, term in terms.items() if not is_blank(term)})
+    return AntiPattern.of(form, kind=kind, family=family)
 
 
 def family_of(found: Justification) -> str:

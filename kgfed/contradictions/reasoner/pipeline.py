@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.reasoner import patterns as wording
 from kgfed.contradictions.reasoner.axioms import INDIVIDUAL, Axiom, Node, PropertyKinds, triples_of
@@ -30,6 +31,8 @@ SMALLEST = 250
 KNOWN = 20
 #: Other justifications are sought among this many assertions around one.
 NEIGHBOURS = 40
+#: Seconds for checking the patterns of the unsatisfiable classes.
+CHECKING = 10
 
 
 @dataclass(frozen=True)
@@ -95,15 +98,25 @@ class Pipeline:
 
     def finish(self, result: Analysis) -> Analysis:
         """Add the shapes of root classes, and correct what the queries said of their limits."""
-        roots = [found.justification for found in result.unsatisfiable if not found.because_of]
+        self._reasoner.allow(CHECKING, each=CHECKING)
+        shapes = []
+        for root in (found for found in result.unsatisfiable if not found.because_of):
+            with suppress(UndecidedError):  # a pattern that was not checked is not kept
+                reason = root.justification
+                shapes.append(
+                    wording.pattern_of(reason, self._clashes, UNSATISFIABLE, cls=root.cls)
+                )
         left = self._translator.unread.union(triples_of(self._justifier.refused))
         return replace(
             result,
             unused=count_axioms(left, used=False) if result.complete else result.unused,
             entities_complete=result.entities_complete and not self._added,
             individuals_complete=result.individuals_complete and not self._added,
-            class_patterns=tuple(wording.pattern_of(root, UNSATISFIABLE) for root in roots),
+            class_patterns=tuple(shapes),
         )
+
+    def _clashes(self, triples: list[Triple]) -> bool:
+        return bool(check_clash(triples).sites) or self._justifier.clashes_alone(triples)
 
     def _schema_is_checked(self) -> bool:
         progress.info("checking the schema with %s", self._reasoner.name)
@@ -179,7 +192,7 @@ class Pipeline:
         if self._findings.is_ruled_out(triples_of([*found.facts, *found.axioms])):
             return False
         triples = self._justifier.triples(found)
-        pattern = wording.pattern_of(triples, wording.KIND, wording.family_of(found))
+        pattern = wording.pattern_of(triples, self._clashes, wording.KIND, wording.family_of(found))
         violation = wording.violation_of(found, triples)
         new = self._findings.add_justification(
             triples, wording.entities_of(found), violation, pattern
