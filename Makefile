@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo check test lint bench catalog
+.PHONY: demo check test test-oracles lint bench catalog
 
 # Status 1 means "contradictions found", which is what the demo is for.
 demo: .venv/.installed
@@ -9,6 +9,9 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+test-oracles: .venv/.installed-dev
+	KGFED_TEST_CASES=5000 $(BIN)/pytest -q -s tests/contradictions/test_against_hermit.py
 
 check: lint
 	$(BIN)/pytest -q -n 2 -m "not slow"

@@ -137,15 +137,23 @@ def test_the_abstat_sample(data):
     assert any("calendar datatype" in warning for warning in result.warnings)
 
 
+#: These are inconsistent by XSD 1.0. In XSD 1.1 their numbers are infinity and zero.
+FOR_XSD_1_0 = {
+    f"cases/rdfbased-dat-dtype-{datatype}-illtyped-{end}.ttl"
+    for datatype in ("float", "double")
+    for end in ("hi", "lo")
+}
+
+
 @pytest.mark.parametrize(
-    ("suite", "inconsistent", "others"), [("w3c-owl2", 11, 337), ("owl2-rdfbased", 64, 225)]
+    ("suite", "inconsistent", "others"), [("w3c-owl2", 11, 337), ("owl2-rdfbased", 60, 229)]
 )
 def test_conformance_suites(data, suite, inconsistent, others):
     verdicts = Counter()
     for case in csv.DictReader(
         (data / suite / "expected.tsv").read_text().splitlines(), delimiter="\t"
     ):
-        expected = case["expected"] == "inconsistent"
+        expected = case["expected"] == "inconsistent" and case["file"] not in FOR_XSD_1_0
         if "RL" in case["profiles"] or not expected:
             result = kgfed.analyse(kgfed.open_graph(data / suite / case["file"]))
             assert (bool(result.entities), bool(result.patterns)) == (expected, expected), case
