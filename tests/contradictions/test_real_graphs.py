@@ -143,19 +143,23 @@ FOR_XSD_1_0 = {
     for datatype in ("float", "double")
     for end in ("hi", "lo")
 }
+#: This one is inconsistent only where annotations have a meaning, so it is an annotation fault.
+ANNOTATED = "cases/rdfbased-xtr-annotate-inconsistent.ttl"
 
 
 @pytest.mark.parametrize(
-    ("suite", "inconsistent", "others"), [("w3c-owl2", 11, 337), ("owl2-rdfbased", 60, 229)]
+    ("suite", "inconsistent", "others"), [("w3c-owl2", 11, 337), ("owl2-rdfbased", 59, 230)]
 )
 def test_conformance_suites(data, suite, inconsistent, others):
     verdicts = Counter()
     for case in csv.DictReader(
         (data / suite / "expected.tsv").read_text().splitlines(), delimiter="\t"
     ):
-        expected = case["expected"] == "inconsistent" and case["file"] not in FOR_XSD_1_0
+        expected = case["expected"] == "inconsistent"
+        expected &= case["file"] not in (*FOR_XSD_1_0, ANNOTATED)
         if "RL" in case["profiles"] or not expected:
             result = kgfed.analyse(kgfed.open_graph(data / suite / case["file"]))
             assert (bool(result.entities), bool(result.patterns)) == (expected, expected), case
+            assert result.annotation_faults or case["file"] != ANNOTATED
             verdicts[expected] += 1
     assert verdicts == {True: inconsistent, False: others}
