@@ -17,6 +17,7 @@ from kgfed.sources.endpoint.access import SERVICES, Access, Address, address_of
 from kgfed.sources.errors import BudgetError, PartialError
 from kgfed.sources.federation import LostSource, federate
 from kgfed.sources.files.opening import adding_to, open_local
+from kgfed.sources.files.options import Options
 from kgfed.sources.memory.table import TableSource
 from kgfed.sources.run import Notes
 from kgfed.sources.vocabulary import read_vocabulary, translate
@@ -88,14 +89,15 @@ def open_graph(
     if paths and not graphs and (store or engine == "spark" or not adding_to(schema_paths, paths)):
         # A file that is both data and schema is read once. Here it cannot be left out of the data.
         schema_paths = adding_to(paths, schema_paths)
-    ontology += open_local(schema_paths, blanks="s", strict=strict)
+    options = Options(strict)
+    ontology += open_local(schema_paths, blanks="s", options=options)
     if engine == "spark":
         from kgfed.sources.spark import SparkSource
 
         data.append(SparkSource(paths, master=master, graphs=graphs, strict=strict))
     else:
         data += open_local(
-            paths, blanks="b", graphs=graphs, strict=strict, store=store, besides=schema_paths
+            paths, blanks="b", graphs=graphs, options=options, store=store, besides=schema_paths
         )
     graph = federate(data, ontology)
     note_imports(graph)

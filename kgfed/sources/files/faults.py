@@ -13,7 +13,11 @@ CUT_OFF = "the file ends within a statement, so it seems truncated"
 _EXAMPLES = 3
 
 
-class NotRdfError(InputError):
+class FileError(InputError):
+    """What a file holds cannot be read. The others in its folder or archive still can."""
+
+
+class NotRdfError(FileError):
     """A file is of some other kind. In a folder or an archive, that may be as it should."""
 
 
@@ -21,8 +25,11 @@ class Fault(Enum):
     """A fault that reading survives: what is counted, and what became of it."""
 
     LINE = "bad line", "skipped"
-    STATEMENT = "syntax error", "skipped, each with the rest of its statement"
+    STATEMENT = "syntax error", "skipped, each with the triples that it spoils"
     ELEMENT = "RDF/XML error", "skipped, each with the rest of its top-level element"
+    KEY = "JSON-LD key", "dropped, which the context does not map"
+    PREFIX = "undeclared prefix", "taken for the well-known one"
+    AXIOM = "axiom", "left out, having no form in RDF"
     IRI = "bad IRI", "kept as written"
     RELATIVE = "relative IRI", "resolved against the file's location"
     LANGUAGE = "bad language tag", "kept"
@@ -63,17 +70,17 @@ class Faults:
         if not self.missing:
             self.missing.append(str(self.refusal(line, reason)))
 
-    def refusal(self, line: int | None, reason: str) -> InputError:
+    def refusal(self, line: int | None, reason: str) -> FileError:
         """The error with which to give up on the file."""
-        return InputError(f"{self.name}{f', line {line}' if line else ''}: {reason}")
+        return FileError(f"{self.name}{f', line {line}' if line else ''}: {reason}")
 
     def refuse_if_all_lost(self) -> None:
         """To be called when a file gave no triple: tell an empty file from an unreadable one."""
         for fault in _SKIPS:
             if fault in self._examples and not self.missing:
-                raise InputError(f"{self.name} has no readable triple: {self._examples[fault][0]}")
+                raise FileError(f"{self.name} has no readable triple: {self._examples[fault][0]}")
         if self.missing:
-            raise InputError(self.missing[0])
+            raise FileError(self.missing[0])
 
     @property
     def skipped(self) -> int:
@@ -85,8 +92,9 @@ class Faults:
         lines = []
         for fault, count in self._counts.items():
             noun, outcome = fault.value
+            plural = ("es" if noun.endswith("x") else "s") * (count > 1)
             examples = "; ".join(self._examples[fault] + ["…"] * (count > _EXAMPLES))
-            lines.append(f"{self.name}: {count:,} {noun}{'s' * (count > 1)} {outcome}: {examples}")
+            lines.append(f"{self.name}: {count:,} {noun}{plural} {outcome}: {examples}")
         return lines
 
 

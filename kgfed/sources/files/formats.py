@@ -4,11 +4,12 @@ import re
 
 import pyoxigraph as ox
 
-from kgfed.errors import InputError
-from kgfed.sources.files.faults import NotRdfError
+from kgfed.sources.files.faults import FileError, NotRdfError
 
 #: Bytes of a file that are looked at.
 HEAD = 1 << 16
+#: The file in which Protégé and ROBOT say where imports are kept.
+CATALOG = "catalog-v001.xml"
 
 _F = ox.RdfFormat
 _NAMED = {
@@ -143,5 +144,5 @@ def _ending(name: str) -> str:
     return ending if stem and dot else ""
 
 
-def _not_read(name: str, kind: str, advice: str) -> InputError:
-    return InputError(f"{name} is in {kind}, which kgfed does not read: {advice}")
+def _not_read(name: str, kind: str, advice: str) -> FileError:
+    return FileError(f"{name} is in {kind}, which kgfed does not read: {advice}")

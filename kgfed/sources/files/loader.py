@@ -6,22 +6,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import pyoxigraph as ox
-
 from kgfed.errors import InputError
 from kgfed.limits import stop_reason
-from kgfed.progress import progress
 from kgfed.rdf.terms import n3
 from kgfed.sources.base import DEFAULT_GRAPH
 from kgfed.sources.files import formats
-from kgfed.sources.files.archives import Document, TruncatedError, documents, peek
-from kgfed.sources.files.builder import Builder, Intake
-from kgfed.sources.files.faults import Faults, NotRdfError
-from kgfed.sources.files.jsonld import read_jsonld
-from kgfed.sources.files.ntriples import read_lines
-from kgfed.sources.files.rdfxml import read_rdfxml
-from kgfed.sources.files.text import Piece, decode, preview
-from kgfed.sources.files.turtle import read_turtle
+from kgfed.sources.files.archives import Document, TruncatedError, documents
+from kgfed.sources.files.builder import Builder
+from kgfed.sources.files.faults import Faults, FileError, NotRdfError
+from kgfed.sources.files.options import Options
+from kgfed.sources.files.readers import read_document
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.store import DiskStore
 from kgfed.sources.memory.table import Statements
@@ -44,10 +38,10 @@ def load(
     *,
     blanks: str,
     graphs: Sequence[str],
-    strict: bool,
+    options: Options,
 ) -> Loaded:
     """Read files, each with whether the user named it, as opposed to a folder that holds it."""
-    loader = _Loader(blanks, graphs, strict, disk)
+    loader = _Loader(blanks, graphs, options, disk)
     for number, (path, chosen) in enumerate(files.items()):
         if loader.has_read and (reason := stop_reason()):
             loader.missing.append(f"{len(files) - number:,} files were not read: {reason}")
@@ -57,14 +51,17 @@ def load(
 
 
 class _Loader:
-    def __init__(self, blanks: str, graphs: Sequence[str], strict: bool, disk: DiskStore) -> None:
+    def __init__(
+        self, blanks: str, graphs: Sequence[str], options: Options, disk: DiskStore
+    ) -> None:
         self._builder = Builder(blanks, graphs, _memory(), self._spill)
-        self._strict = strict
+        self._options = options
         self._disk = disk
         self._spilled = False
         self._read: list[Faults] = []
         self._passed_over: list[str] = []
         self._empty: list[str] = []
+        self._unread: list[InputError] = []
         self._prefixes: dict[str, str] = {}
         self.missing: list[str] = []
 
@@ -73,30 +70,53 @@ class _Loader:
         return bool(self._read)
 
     def read(self, path: Path, chosen: bool) -> None:
+        """Read a file. One that was only found in a folder or an archive may fail alone."""
         if not chosen and not self._wanted(str(path)):
             return
+        before, unread = len(self._read), len(self._unread)
+        try:
+            self._file(path, chosen)
+        except InputError as error:
+            if chosen or self._options.strict:
+                raise
+            self._unread.append(error)
+        if chosen and len(self._read) == before:
+            raise next(iter(self._unread[unread:]), InputError(f"{path} holds no RDF files"))
+
+    def _file(self, path: Path, chosen: bool) -> None:
+        def wanted(member: str) -> bool:
+            return not self._options.excludes(member, path) and self._wanted(member)
+
         before = len(self._read)
         try:
-            for document in documents(path, chosen, self._wanted):
+            for document in documents(path, chosen, wanted):
                 try:
                     self._document(document)
-                except NotRdfError:
-                    if document.chosen or formats.named_format(document.name):
+                except InputError as error:
+                    alone = isinstance(error, FileError) and not self._options.strict
+                    if document.chosen:
                         raise
-                    self._passed_over.append(document.name)
+                    if isinstance(error, NotRdfError) and not formats.named_format(document.name):
+                        self._passed_over.append(document.name)
+                    elif alone:
+                        self._unread.append(error)
+                    else:
+                        raise
         except TruncatedError as error:
             if len(self._read) == before:
                 raise InputError(f"{path}: {error}") from error
-            self._read.append(Faults(str(path), self._strict))
+            self._read.append(Faults(str(path), self._options.strict))
             self._read[-1].lose(None, f"{error}; what follows is missing")
-        if chosen and len(self._read) == before:
-            raise InputError(f"{path} holds no RDF files")
 
     def finish(self, name: str, chosen: Sequence[str]) -> Loaded:
         if not self._read:
-            raise InputError(f"{name} holds no RDF files")
+            raise self._unread[0] if self._unread else InputError(f"{name} holds no RDF files")
         table = self._builder.take()
         warnings = [warning for faults in self._read for warning in faults.warnings]
+        unread = [f"not read: {error}" for error in self._unread]
+        if unread:
+            unreadable = f"{len(unread):,} file{'s' * (len(unread) > 1)} could not be read"
+            warnings.append(f"{unreadable}, the first because {self._unread[0]}; see --exclude")
         if self._passed_over:
             warnings.append(_listed(self._passed_over, "passed over as not RDF"))
         if self._empty and len(self._read) > 1:
@@ -116,37 +136,25 @@ class _Loader:
             graphs=tuple(sorted(self._builder.graphs)),
             prefixes=self._prefixes,
             warnings=tuple(warnings),
-            missing=(*(gap for faults in self._read for gap in faults.missing), *self.missing),
+            missing=(*(gap for f in self._read for gap in f.missing), *unread, *self.missing),
             skipped=sum(faults.skipped for faults in self._read),
         )
         return Loaded(info, None if self._spilled else table)
 
     def _wanted(self, name: str) -> bool:
+        if Path(name).name == formats.CATALOG:
+            return False
         if not (wanted := formats.worth_a_look(name)):
             self._passed_over.append(name)
         return wanted
 
     def _document(self, document: Document) -> None:
-        faults, before = Faults(document.name, self._strict), self._builder.added
-        head, chunks = peek(document.chunks, formats.HEAD, b"")
-        syntax = formats.format_of(document.name, preview(head[: formats.HEAD]))
-        named = formats.named_format(document.name)
-        self._builder.begin(document.name, named in (ox.RdfFormat.N_QUADS, ox.RdfFormat.TRIG))
-        intake = Intake(self._builder, faults, document.base)
-        pieces = _announced(decode(head, chunks, faults), document.name)
-        if syntax == ox.RdfFormat.RDF_XML:
-            read_rdfxml(pieces, intake)
-        elif syntax == ox.RdfFormat.JSON_LD:
-            read_jsonld(pieces, intake)
-        elif syntax in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG):
-            read_turtle(pieces, intake)
-        else:
-            read_lines(pieces, syntax, intake)
-        intake.flush()
+        faults, before = Faults(document.name, self._options.strict), self._builder.added
+        prefixes = read_document(document, self._builder, faults, self._options)
         if self._builder.added == before:
             faults.refuse_if_all_lost()
             self._empty.append(document.name)
-        self._prefixes = intake.prefixes | self._prefixes
+        self._prefixes = prefixes | self._prefixes
         self._read.append(faults)
 
     def _spill(self, graph: Encoded, statements: Statements) -> None:
@@ -168,12 +176,6 @@ class _Loader:
 def _listed(names: list[str], what: str) -> str:
     shown = ", ".join(names[:5] + ["…"] * (len(names) > 5))
     return f"{len(names):,} file{'s' * (len(names) > 1)} {what}: {shown}"
-
-
-def _announced(pieces: Iterator[Piece], name: str) -> Iterator[Piece]:
-    for line, text in pieces:
-        progress.info("reading %s, line %s", name, f"{line:,}")
-        yield line, text
 
 
 def _memory() -> int:

@@ -16,6 +16,7 @@ from kgfed.limits import stop_reason
 from kgfed.sources.base import Source
 from kgfed.sources.files.archives import STDIN, is_hidden
 from kgfed.sources.files.loader import Loaded, load
+from kgfed.sources.files.options import Options
 from kgfed.sources.files.store_folder import StoreFolder, fingerprints, is_store_folder
 from kgfed.sources.memory.store import DiskStore, StoreSource, is_store
 from kgfed.sources.memory.table import TableSource
@@ -27,7 +28,7 @@ def open_local(
     *,
     blanks: str,
     graphs: Sequence[str] = (),
-    strict: bool = False,
+    options: Options,
     store: str | os.PathLike[str] | None = None,
     besides: Iterable[str | os.PathLike[str]] = (),
 ) -> list[Source]:
@@ -35,7 +36,6 @@ def open_local(
 
     :param blanks: starts every blank-node label, to keep it apart from those of other sources.
     :param graphs: chooses among named graphs.
-    :param strict: refuse a file that has a fault, where the default is to warn.
     :param store: a folder in which to keep the files loaded for later runs.
     :param besides: what is read as a schema. Read here too, its blank nodes would count twice.
     """
@@ -44,7 +44,7 @@ def open_local(
     try:
         for path in dict.fromkeys(map(_path, locations)):
             if is_store_folder(path):
-                opened.append(_open_kept(path, graphs, strict))
+                opened.append(_open_kept(path, graphs, options.strict))
             elif is_store(path):
                 opened.append(StoreSource.open(path, graphs, f"{blanks}o{len(opened)}x"))
             else:
@@ -55,7 +55,7 @@ def open_local(
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
     if paths:
-        opened.append(_open_files(paths, files, blanks, graphs, strict, store))
+        opened.append(_open_files(paths, files, blanks, graphs, options, store))
     elif store is not None and not (opened and is_store_folder(Path(store))):
         raise InputError("--store keeps files, and no source is a file")
     return opened
@@ -132,13 +132,13 @@ def _open_files(
     files: dict[Path, bool],
     blanks: str,
     graphs: Sequence[str],
-    strict: bool,
+    options: Options,
     store: str | os.PathLike[str] | None,
 ) -> Source:
     name = ", ".join("standard input" if path == STDIN else str(path) for path in paths)
     if store is None:
         disk = DiskStore()
-        return _source(load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict), disk)
+        return _source(load(files, name, disk, blanks=blanks, graphs=graphs, options=options), disk)
     kept, marks = StoreFolder(Path(store)), fingerprints(files)
     request = {
         "kgfed": __version__,
@@ -148,12 +148,12 @@ def _open_files(
         "graphs": sorted(graphs),
     }
     found = kept.read() if kept.request == request and all(marks.values()) else None
-    if found is None or (strict and (found[0].info.warnings or found[0].info.missing)):
+    if found is None or (options.strict and (found[0].info.warnings or found[0].info.missing)):
         # Kept blank nodes may meet those of any other source, so their labels name their inputs.
         blanks = f"k{sha256(ascii(marks).encode()).hexdigest()[:6]}x"
 
         def read(disk: DiskStore) -> Loaded:
-            loaded = load(files, name, disk, blanks=blanks, graphs=graphs, strict=strict)
+            loaded = load(files, name, disk, blanks=blanks, graphs=graphs, options=options)
             if stop_reason() and loaded.info.missing:
                 request["files"] = {}  # so that the next run reads them again
             return loaded
