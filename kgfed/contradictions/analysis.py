@@ -12,6 +12,8 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from kgfed import limits
+from kgfed.contradictions.advice.diagnosis import diagnose
+from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.coverage import schema_coverage, unasserted_axioms
 from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
@@ -111,12 +113,12 @@ def analyse(
             max_entities=limit,
         )
         ontology = federate(graph.schema) if schema_only else graph
-        if reasoner is None:
-            result = findings.result(graph, notes, examples, scope)
-        else:
-            stage = Pipeline(graph, ontology, findings, engine, bounds)
+        stage = None if reasoner is None else Pipeline(graph, ontology, findings, engine, bounds)
+        if stage:
             stage.run(notes)
-            result = stage.finish(findings.result(graph, notes, examples, scope))
+        findings.advice = advise(findings, diagnose(findings, graph, notes, whole=not scope))
+        result = findings.result(graph, notes, examples, scope)
+        result = stage.finish(result) if stage else result
         if not scope:
             result = _with_coverage(result, graph, ontology, findings.axioms, path_limit)
         return with_sources(result, graph, path_limit)

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from kgfed.contradictions.advice.results import Step
 from kgfed.contradictions.constraints import Check
+from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.contradictions.disjointness.justifications import roots_first
 from kgfed.contradictions.disjointness.search import Unlisted
 from kgfed.contradictions.explanations import Explanations
@@ -38,6 +40,8 @@ class Findings:
         self.counter = SupportCounter()
         #: The axioms that the queries used.
         self.axioms: set[Triple] = set()
+        #: What they say of roles, if the search has worked that out.
+        self.closure: Closure | None = None
         #: For each class that can have no instance, a minimal set of triples that says so.
         self.unsatisfiable: dict[Term, tuple[Triple, ...]] = {}
         self.empty_properties: tuple[UnsatisfiableProperty, ...] = ()
@@ -49,6 +53,7 @@ class Findings:
         self.coverage: Coverage | None = None
         self.unchecked: list[Check] = []
         self.names_joined = True
+        self.advice: tuple[Step, ...] = ()
         self.unlisted = Unlisted()
         self._added: set[tuple[Triple, ...]] = set()
 
@@ -96,7 +101,7 @@ class Findings:
         reasons = [found.justification for found in unsatisfiable]
         reasons += [found.justification for found in self.empty_properties]
         reasons += [fault.example for fault in self.annotation_faults]
-        labels = graph.labels(_shown(causes, reasons, patterns, self.counter.entities))
+        labels = graph.labels(_shown(self.advice, causes, reasons, patterns, self.counter.entities))
         sources = graph.outline() if scope else graph.describe()
         entities_complete = not notes.finish(sources).missing
         # Names that owl:sameAs joins are all listed, unless something is missing.
@@ -127,6 +132,7 @@ class Findings:
             scope=scope,
             patterns=patterns,
             causes=causes,
+            advice=self.advice,
             unsatisfiable=unsatisfiable,
             unsatisfiable_properties=self.empty_properties,
             annotation_faults=ranked_faults(self.annotation_faults),
@@ -141,13 +147,14 @@ class Findings:
 
 
 def _shown(
+    advice: Sequence[Step],
     causes: Sequence[Cause],
     reasons: Iterable[Iterable[Triple]],
     patterns: Sequence[Finding],
     entities: Collection[Term],
 ) -> list[Term]:
     """The terms to label. Of the blank nodes, only entities are worth describing."""
-    terms: list[Term | None] = []
+    terms: list[Term | None] = [term for step in advice for term in step.terms]
     for cause in causes:
         terms += [*cause.violation.rule.terms, *(route.example for route in cause.routes)]
         terms += [term for route in cause.routes for role in route.roles for term in role.terms]

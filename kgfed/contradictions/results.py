@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from kgfed.contradictions.advice.results import Step
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.ontology.coverage import SchemaCoverage
 from kgfed.patterns import AntiPattern, Catalog, Entry
@@ -152,6 +153,8 @@ class Analysis(Result):
     scope: Scope = Scope()
     patterns: tuple[Finding, ...]
     causes: tuple[Cause, ...]
+    #: What to change, best first.
+    advice: tuple[Step, ...] = ()
     unsatisfiable: tuple[Unsatisfiable, ...]
     unsatisfiable_properties: tuple[UnsatisfiableProperty, ...] = ()
     #: Annotations outside their domain or range, or ill-typed. They do not count as `found`.

@@ -1,0 +1,285 @@
+"""Which axioms are at fault: those that more of the evidence speaks against than for."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
+from typing import NamedTuple
+
+from kgfed.contradictions.advice.assertions import Scales
+from kgfed.contradictions.advice.cases import Case, Clash, Proofs, commonest
+from kgfed.contradictions.advice.witnesses import Testimony, Witnesses
+from kgfed.contradictions.disjointness.closure import Closure
+from kgfed.limits import is_overdue
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Term, Triple, is_iri
+from kgfed.sources import Role
+
+#: An axiom is suspect from this `Testimony.doubt` on, if it frees at least so many individuals.
+DOUBT, _FREES = 0.5, 2
+#: How readily each sort of axiom is given up, beside 1 for the rest.
+_PRIOR = {
+    v.SUBCLASS: 0.7,
+    v.DISJOINT: 0.5,
+    v.MEMBERS: 0.5,
+    v.DISJOINT_UNION: 0.5,
+    v.COMPLEMENT: 0.5,
+    v.EQUIVALENT_CLASS: 1.2,
+    v.EQUIVALENT_PROPERTY: 1.2,
+}
+#: The factor for one that links two vocabularies.
+_BRIDGE = 1.5
+#: An explanation with this share of the best one's merit is as good.
+_CLOSE = 0.8
+#: How readily a type is given up for all its holders.
+_TYPE = 0.7
+#: A type is at fault if it clashes just the same, without an axiom, at this share of individuals.
+_BEYOND = 0.03
+#: The axioms that are heard at once, the rounds of that, and the most that go in one step.
+_HEARD, _ROUNDS, _TOGETHER = 24, 4, 4
+
+
+class Fault(NamedTuple):
+    """Axioms that must all go, and the testimony on the first."""
+
+    axioms: tuple[Triple, ...]
+    testimony: Testimony
+    #: A role that no individual can have while they stand.
+    impossible: Role | None
+    #: What the evidence fits as well.
+    other_axioms: tuple[Triple, ...] = ()
+    other_roles: tuple[Role, ...] = ()
+
+
+def is_bridge(axiom: Triple) -> bool:
+    """Whether an axiom relates the terms of two vocabularies."""
+    s, p, o = axiom
+    named = all(is_iri(term) and not v.is_vocabulary(term) for term in (s, o))
+    return named and p not in (v.DOMAIN, v.RANGE) and _namespace(s) != _namespace(o)
+
+
+def prior(axiom: Triple) -> float:
+    """How readily an axiom is given up, before any individual is heard."""
+    return _PRIOR.get(axiom[1], 1) * (_BRIDGE if is_bridge(axiom) else 1)
+
+
+def _namespace(iri: Term) -> str:
+    return iri[: max(iri.rfind("#"), iri.rfind("/")) + 1]
+
+
+class _Option(NamedTuple):
+    merit: float
+    axioms: tuple[Triple, ...]
+    cases: list[Case]
+    impossible: Role | None = None
+
+
+class Trial:
+    """Finds the faulty axioms, and takes them out of the cases' proofs."""
+
+    def __init__(
+        self, cases: Sequence[Case], closure: Closure, witnesses: Witnesses, scales: Scales
+    ) -> None:
+        self._cases, self._closure = cases, closure
+        self._witnesses, self._scales = witnesses, scales
+        self._proofs = list(dict.fromkeys(c.proofs for case in cases for c in case.clashes))
+        self._users: dict[Proofs, list[Case]] = defaultdict(list)
+        for case in cases:
+            for proofs in dict.fromkeys(clash.proofs for clash in case.clashes):
+                self._users[proofs].append(case)
+        self._holding: dict[Triple, list[Proofs]] = defaultdict(list)
+        for proofs in self._proofs:
+            for axiom in proofs.axioms:
+                self._holding[axiom].append(proofs)
+        self._impossible = {
+            clash.proofs: role
+            for case in cases
+            for clash in case.clashes
+            if (role := self._impossible_role(case, clash))
+        }
+        self._testimonies: dict[Triple, Testimony] = {}
+        self._discredited = scales.discredited()
+        self._stale: set[Triple] = set()
+        self._rounds = 0
+        #: For the cases that are left to their types, axioms whose removal would free them too.
+        self.acquitted: dict[Case, tuple[Triple, ...]] = {}
+
+    def faults(self) -> Iterator[Fault]:
+        """First the axioms that leave a role impossible, since no assertion can be blamed there."""
+        while not is_overdue() and (fault := self._incoherence() or self._contradicted()):
+            yield fault
+            for axiom in fault.axioms:
+                for proofs in self._holding[axiom]:
+                    self._stale |= proofs.axioms
+                    proofs.remove(fault.axioms)
+
+    def _impossible_role(self, case: Case, clash: Clash) -> Role | None:
+        """One axiom that says so is meant; several that add up to it are not."""
+        if not clash.sides:
+            return Role("type", v.THING)
+        role = case.roles[clash.sides[0][0]]
+        alone = len(clash.sides) == 1 and self._closure.clash([role])
+        meant = (
+            v.NOTHING in self._closure.ends_of(role) and len(clash.proofs.violation.rule.terms) < 2
+        )
+        return role if alone and not meant else None
+
+    def _through(self, axiom: Triple) -> list[Case]:
+        live = (proofs for proofs in self._holding[axiom] if axiom in proofs.axioms)
+        return list(dict.fromkeys(case for proofs in live for case in self._users[proofs]))
+
+    def _testimony(self, axiom: Triple) -> Testimony:
+        if axiom not in self._testimonies:
+            cases = self._through(axiom)
+            self._testimonies[axiom] = self._witnesses.testimony(axiom, cases, self._discredited)
+        elif axiom in self._stale:
+            self._witnesses.recount(
+                self._testimonies[axiom], self._through(axiom), self._discredited
+            )
+        self._stale.discard(axiom)
+        return self._testimonies[axiom]
+
+    def _suspicion(self, axiom: Triple) -> float:
+        return round(max(self._testimony(axiom).doubt, 1e-4) * prior(axiom), 9)
+
+    def _hear(self, options: Sequence[_Option]) -> bool:
+        """Ask about the axioms of the best options, unless the very best is known already."""
+        if self._rounds >= _ROUNDS or all(map(self._is_heard, options[0].axioms)):
+            return False
+        axioms = dict.fromkeys(a for o in options for a in o.axioms if not self._is_heard(a))
+        self._witnesses.hear([self._testimonies[axiom] for axiom in list(axioms)[:_HEARD]])
+        self._rounds += 1
+        return True
+
+    def _is_heard(self, axiom: Triple) -> bool:
+        found = self._testimony(axiom)
+        return found.heard or found.others is None
+
+    def _incoherence(self) -> Fault | None:
+        """An axiom's merit is its suspicion, times the individuals whose proofs it is in."""
+        reach: dict[Triple, float] = defaultdict(float)
+        roles: dict[Triple, Counter[Role]] = defaultdict(Counter)
+        for proofs, role in self._impossible.items():
+            size = _size(self._users[proofs]) if proofs.sets else 0
+            uses = Counter(axiom for proof in proofs.sets for axiom in proof)
+            for axiom in proofs.axioms:
+                reach[axiom] += size * uses[axiom] / len(proofs.sets)
+                roles[axiom][role] += size
+
+        def ranked() -> list[_Option]:
+            found = (
+                _Option(round(n * self._suspicion(a), 9), (a,), [], commonest(roles[a], 1)[0])
+                for a, n in reach.items()
+            )
+            return sorted(found, key=lambda option: (-option.merit, option.axioms))
+
+        if not (options := ranked()):
+            return None
+        while self._hear(options):
+            options = ranked()
+        best = options[0]
+        same = [o for o in options[1:] if roles[o.axioms[0]].keys() & roles[best.axioms[0]].keys()]
+        return self._fault(best, same)
+
+    def _contradicted(self) -> Fault | None:
+        while (options := self._options()) and self._hear(options):
+            pass
+        options = [option for option in options if all(map(self._is_heard, option.axioms))]
+        for place, option in enumerate(options):
+            if self._types_explain_it(option):
+                for case in option.cases:
+                    self.acquitted.setdefault(case, option.axioms)
+                continue
+            freed, role = set(option.cases), self._rival(option)
+            same = [o for o in options[place + 1 :] if not freed.isdisjoint(o.cases)]
+            fault = self._fault(option, same)
+            return fault._replace(
+                other_roles=(role,) if role and role in fault.testimony.roles else ()
+            )
+        return None
+
+    def _fault(self, best: _Option, others: Sequence[_Option]) -> Fault:
+        close = [a for o in others if o.merit >= _CLOSE * best.merit for a in o.axioms]
+        instead = tuple(dict.fromkeys(a for a in close if a not in best.axioms))[:3]
+        testimony = copy(self._testimony(best.axioms[0]))
+        return Fault(best.axioms, testimony, best.impossible, instead)
+
+    def _options(self) -> list[_Option]:
+        """Each suspect alone, and those that must go together because paths run side by side."""
+        suspects = {axiom for axiom in self._holding if self._is_suspect(axiom)}
+        groups: set[tuple[Triple, ...]] = {(axiom,) for axiom in suspects}
+        for proofs in self._proofs:
+            if len(proofs.sets) > 1 and len(own := suspects & proofs.axioms) > 1:
+                groups.add(self._together(proofs, own - frozenset.intersection(*proofs.sets)))
+        options = []
+        for axioms in groups - {()}:
+            ended = {p for p in self._holding[axioms[0]] if p.ended_by(axioms)}
+            ended.update(p for a in axioms[1:] for p in self._holding[a] if p.ended_by(axioms))
+            through = dict.fromkeys(case for axiom in axioms for case in self._through(axiom))
+            cases = [c for c in through if all(clash.proofs in ended for clash in c.open())]
+            if (freed := _size(cases)) >= _FREES:
+                merit = freed * min(map(self._suspicion, axioms)) * 0.8 ** (len(axioms) - 1)
+                options.append(_Option(round(merit, 9), axioms, cases))
+        return sorted(options, key=lambda option: (-option.merit, option.axioms))
+
+    def _is_suspect(self, axiom: Triple) -> bool:
+        live = any(axiom in proofs.axioms for proofs in self._holding[axiom])
+        return live and self._testimony(axiom).doubt >= DOUBT
+
+    def _together(self, proofs: Proofs, suspects: set[Triple]) -> tuple[Triple, ...]:
+        left = proofs.sets
+        chosen: list[Triple] = []
+        while left:
+            uses = Counter(axiom for proof in left for axiom in proof & suspects)
+            if not uses or len(chosen) == _TOGETHER:
+                return ()
+            chosen.append(min(uses, key=lambda a: (-uses[a] * self._suspicion(a), a)))
+            left = [proof for proof in left if chosen[-1] not in proof]
+        return tuple(sorted(chosen))
+
+    def _types_explain_it(self, option: _Option) -> bool:
+        """Whether wrong types explain the same individuals better.
+
+        They do for an axiom of the hierarchy, if most have a type on each side to choose from;
+        and for any axiom, if one type clashes beyond its reach or has more merit.
+        """
+        scales, freed = self._scales, _size(option.cases)
+        hierarchy = all(_PRIOR.get(axiom[1], 1) < 1 for axiom in option.axioms)
+        if hierarchy and 2 * _size(filter(self._has_two_types, option.cases)) > freed:
+            return True
+        if (role := self._rival(option)) is None:
+            return False
+        found = self._testimony(option.axioms[0])
+        if role in found.roles:
+            return bool(found.confirming)
+        through = set(self._through(option.axioms[0])).difference(option.cases)
+        if (
+            _size(c for c in through if role in scales.verdicts[c].blamed.values())
+            > _BEYOND * freed
+        ):
+            return True
+        holding = [case for case in self._cases if role in case.roles and case.open()]
+        explained = _size(case for case in holding if scales.is_ended_by(case, role))
+        doubt = explained / (self._witnesses.counts.get(role, math.inf) + 1)
+        return explained * doubt * _TYPE > option.merit
+
+    def _rival(self, option: _Option) -> Role | None:
+        """A type that would be blamed for nearly all that some axioms free."""
+        blamed: Counter[Role] = Counter()
+        for case in option.cases:
+            roles = set(self._scales.verdicts[case].blamed.values())
+            blamed.update(dict.fromkeys((r for r in roles if r.kind == "type"), case.size))
+        for role in commonest(blamed, 1):
+            ended = (case for case in option.cases if self._scales.is_ended_by(case, role))
+            if _size(ended) >= _CLOSE * _size(option.cases):
+                return role
+        return None
+
+    @staticmethod
+    def _has_two_types(case: Case) -> bool:
+        pairs = (clash.sides for clash in case.open() if len(clash.sides) == 2)
+        return any(all(case.roles[side[0]].kind == "type" for side in sides) for sides in pairs)
+
+
+def _size(cases: Iterable[Case]) -> int:
+    return sum(case.size for case in cases)
