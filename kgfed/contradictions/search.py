@@ -164,7 +164,7 @@ class _Search:
         model, classes = self._rules.model, self._classes
         closure = model.plan.closure
         findings = Findings(self._kinds)
-        findings.axioms = self._ontology.axioms()
+        findings.axioms, findings.closure = self._ontology.axioms(), closure
         findings.counter.evidence |= findings.axioms
         assertions = classes.assertions
         if KIND in self._kinds and (classes.overflows or self._scope):
