@@ -66,16 +66,21 @@ function enhance(list) {
   show();
 }
 
+// The JSON that some Base64 holds, compressed.
+function inflate(source) {
+  const binary = atob(source);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+}
+
 // Long lists keep the bodies of their later sections compressed until one is opened.
 let packed;
 async function unpack(details) {
   if (details.children.length > 1) return;
   const source = document.getElementById("packed").textContent;
   if (!source) return;
-  packed ??= new Response(
-    new Blob([Uint8Array.from(atob(source), (character) => character.charCodeAt(0))])
-      .stream().pipeThrough(new DecompressionStream("gzip")),
-  ).json();
+  packed ??= inflate(source);
   const body = (await packed)[details.id];
   if (body && details.children.length === 1) {
     details.insertAdjacentHTML("beforeend", body);

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from kgfed.cli.console import say
 from kgfed.cli.options import File, option, written
 from kgfed.disk import encoded, write_text
@@ -65,6 +67,9 @@ def delivery(
         ),
     ] = None,
     output: Annotated[File, written("FILE", "Write here instead of to stdout.")] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="In text and Markdown, leave nothing out.")
+    ] = False,
 ) -> Callable[["Result", "Gate | None"], int]:
     """Check the options, and give the function that writes a result and returns the status."""
     from kgfed.reports.formats import check_format, suggested_format, write
@@ -77,7 +82,7 @@ def delivery(
     def deliver(result: "Result", gate: "Gate | None") -> int:
         chosen = format or suggested_format(result, output)
         judgement = gate.judge(data(result)) if gate else None
-        text = write(result, chosen, judgement)
+        text = write(result, chosen, judgement, verbose=verbose)
         if output:
             write_text(output, text)
         else:

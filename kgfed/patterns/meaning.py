@@ -65,6 +65,7 @@ _CONDITIONS = {
     "ill-typed": "{0} is typed {1} but spells no such value",
     "outside": "{0} lies outside {1}",
     "inside": "{0} lies in {1}",
+    "literal": "{0} is a literal",
 }
 #: By the local name of a predicate or of a type, the likeliest first. {0} and {1} are its ends.
 _FIXES = {

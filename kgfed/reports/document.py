@@ -1,12 +1,16 @@
 """What a report says, apart from how a format shows it. Every string here is plain text."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 from kgfed.reports.words import number
 
 Cell = str | int | float | None
+Reader = Literal["short", "verbose", "page"]
+#: The most rows of a table that a page or a verbose report holds.
+ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,73 @@ class Drawing:
     groups: Sequence[Sequence[str]] = ()
 
 
+class Stop(NamedTuple):
+    """A node of `Paths`. `note` says how often it is asserted, and `flag` why it is suspect."""
+
+    name: str
+    note: str = ""
+    flag: str = ""
+
+
+class Hop(NamedTuple):
+    """An edge of `Paths`, by the places of its stops. `share` is its weight, from 0 to 1."""
+
+    start: int
+    end: int
+    share: float
+    label: str = ""
+    flag: str = ""
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A picture of the paths that lead up to the first stop."""
+
+    stops: Sequence[Stop]
+    hops: Sequence[Hop]
+    caption: str = ""
+
+
+#: A statement, and the step of the advice that removes it, or 0.
+Line = tuple[str, int]
+
+
+class Member(NamedTuple):
+    """An individual of a `Roster`."""
+
+    name: str
+    #: All its names, in full.
+    terms: Sequence[str]
+    #: The first step of the advice that frees it, or 0.
+    step: int
+    #: For each rule that it breaks: the place of the rule, the place of the proof, its assertions.
+    reasons: Sequence[tuple[int, int, Sequence[Line]]]
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Individuals to search through. They share their rules, and the axioms of their proofs."""
+
+    rules: Sequence[str]
+    proofs: Sequence[Sequence[Line]]
+    members: Sequence[Member]
+
+
+@dataclass(frozen=True)
+class More:
+    """What a page and a verbose report show, and what a short report has `instead`."""
+
+    blocks: Sequence["Block"]
+    instead: Sequence["Block"] = ()
+
+
+@dataclass(frozen=True)
+class OnPage:
+    """Blocks that only a page shows, and that are only made for one."""
+
+    make: Callable[[], Sequence["Block"]]
+
+
 @dataclass(frozen=True)
 class Omitted:
     """Says how many `detail` sections there are, in the formats that leave them out."""
@@ -71,14 +142,17 @@ class Omitted:
 
 @dataclass(frozen=True)
 class Section:
-    """Blocks under a title. A terminal leaves out a section that is `detail`."""
+    """Blocks under a title. A short report leaves out a section that is `detail`."""
 
     title: str
     blocks: Sequence["Block"]
     detail: bool = False
+    #: How a page sets out the sections inside it.
+    layout: Literal["plain", "advice", "cards", "gallery"] = "plain"
 
 
-Block = Paragraph | Items | Code | Table | Plot | Drawing | Omitted | Section
+Picture = Plot | Drawing | Paths
+Block = Paragraph | Items | Code | Table | Picture | Roster | More | OnPage | Omitted | Section
 
 
 @dataclass(frozen=True)
@@ -88,6 +162,10 @@ class Document:
     sections: Sequence[Section]
     #: What the verdict covers.
     headline: Sequence[str] = ()
+    #: What CSV holds, if that is not the first table of the sections.
+    table: Table | None = None
+    #: For JUnit: the lines that explain a test case, by its name, or by that and a subject.
+    explanations: Callable[[], Mapping[str, Sequence[str]]] = field(default=dict)
 
 
 def walk(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -96,6 +174,32 @@ def walk(blocks: Sequence[Block]) -> Iterator[Block]:
         yield block
         if isinstance(block, Section):
             yield from walk(block.blocks)
+
+
+def for_reader(document: Document, reader: Reader) -> Document:
+    """A document with the blocks that one sort of report shows, and no `More` or `OnPage`."""
+
+    def chosen(blocks: Sequence[Block]) -> Iterator[Block]:
+        for block in blocks:
+            match block:
+                case More():
+                    yield from chosen(block.instead if reader == "short" else block.blocks)
+                case OnPage(make):
+                    yield from chosen(make() if reader == "page" else ())
+                case Section(detail=True) if reader == "short":
+                    pass
+                case Section():
+                    if (inner := list(chosen(block.blocks))) or not block.blocks:
+                        yield replace(block, blocks=inner, detail=block.detail and reader == "page")
+                case Table() if reader == "verbose":
+                    yield replace(block, shown=ROWS)
+                case Omitted() if reader != "short":
+                    pass
+                case _:
+                    yield block
+
+    sections = [block for block in chosen(document.sections) if isinstance(block, Section)]
+    return replace(document, sections=sections)
 
 
 _BARS = 20
@@ -116,7 +220,13 @@ def is_numeric(rows: Sequence[Sequence[Cell]], column: int) -> bool:
 
 def left_out(count: int, noun: str, plural: str | None = None) -> str:
     more = number(count, f"more {noun}", plural and f"more {plural}")
-    return f"… and {more}; --format json has them all"
+    return f"… and {more}; see --verbose"
+
+
+def rows_left_out(table: Table, shown: int) -> str:
+    """What to say under a table that shows only some rows."""
+    text = left_out(len(table.rows) - shown, "row")
+    return text.replace("--verbose", "--format json") if len(table.rows) > ROWS else text
 
 
 def bins(plot: Plot) -> list[tuple[str, int]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from kgfed.errors import InputError
 from kgfed.reports.baseline import Gate, Judgement
 from kgfed.reports.csv import as_csv
-from kgfed.reports.document import Table, walk
+from kgfed.reports.document import Reader, Table, for_reader, walk
 from kgfed.reports.html.page import as_html
 from kgfed.reports.json import as_json
 from kgfed.reports.junit import as_junit
@@ -37,6 +37,7 @@ def render(
     *,
     baseline: str | os.PathLike[str] | None = None,
     fail_on: str | int | None = None,
+    verbose: bool = False,
 ) -> str:
     """Write a result as `text`, `json`, `html`, `markdown`, `junit` or `csv`.
 
@@ -45,28 +46,36 @@ def render(
 
     :param baseline: an earlier JSON result; the report then says what is new since.
     :param fail_on: the severity, or the number of findings, from which JUnit cases fail.
+    :param verbose: whether text and Markdown hold everything, and not the first few of each.
     """
     gated = baseline is not None or fail_on is not None
     judgement = Gate.of(baseline, fail_on).judge(data(result)) if gated else None
-    text = write(result, format, judgement)
+    text = write(result, format, judgement, verbose=verbose)
     return text if isinstance(text, str) else "".join(text)
 
 
-def write(result: Result, format: str, judgement: Judgement | None) -> str | Iterable[str]:
+def write(
+    result: Result, format: str, judgement: Judgement | None, *, verbose: bool = False
+) -> str | Iterable[str]:
     """A result's text, in pieces where it may be too long to hold."""
     own = own_formats(result)
     if format in own:
         return own[format](result)
     if format in _FOR_PEOPLE:
         whole = document(result)
-        return _FOR_PEOPLE[format](judgement.document(whole) if judgement else whole)
+        whole = judgement.document(whole) if judgement else whole
+        reader: Reader = "page" if format == "html" else "verbose" if verbose else "short"
+        return _FOR_PEOPLE[format](for_reader(whole, reader))
     if format == "json":
         return as_json(data(result) | (judgement.data() if judgement else {}))
     if format == "junit":
         keys = data(result)
         return as_junit(result, keys, document(result), judgement or Gate().judge(keys))
     if format == "csv":
-        tables = (block for block in walk(body(result).sections) if isinstance(block, Table))
+        found = body(result)
+        tables = (
+            block for block in (found.table, *walk(found.sections)) if isinstance(block, Table)
+        )
         return next(map(as_csv, tables), "")
     choices = ", ".join(dict.fromkeys([*FORMATS, *own]))
     raise InputError(f"this result has no format {format!r}; choose from {choices}")

@@ -1,7 +1,7 @@
 """A result as JUnit XML: a test case for each broken rule, and one for completeness."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from kgfed.reports.baseline import Finding, Judgement
@@ -28,9 +28,10 @@ def as_junit(result: Result, data: Data, document: Document, judgement: Judgemen
     if reason := data.get("coverage", {}).get("reason"):
         cases.append(_Case("something was checked", "skipped", document.verdict, [reason]))
     failing = _by_check(judgement.failing)
-    cases += [_case(check, "failure", found) for check, found in failing.items()]
+    why = document.explanations()
+    cases += [_case(check, "failure", found, why) for check, found in failing.items()]
     cases += [
-        _case(check, "skipped", found)
+        _case(check, "skipped", found, why)
         for check, found in _by_check(judgement.findings).items()
         if check not in failing
     ]
@@ -49,12 +50,15 @@ def _by_check(findings: Sequence[Finding]) -> dict[str, list[Finding]]:
     return groups
 
 
-def _case(check: str, outcome: str, found: Sequence[Finding]) -> _Case:
-    lines = [
-        f"{f.subject} ({number(f.amount, f.unit)})" if f.amount > 1 else f.subject
-        for f in found[:_LINES]
-    ]
+def _case(
+    check: str, outcome: str, found: Sequence[Finding], why: Mapping[str, Sequence[str]]
+) -> _Case:
+    lines = []
+    for f in found[:_LINES]:
+        lines.append(f"{f.subject} ({number(f.amount, f.unit)})" if f.amount > 1 else f.subject)
+        lines += [f"  {line}" for line in why.get(f"{check} {f.subject}", ())]
     lines += [f"… and {len(found) - _LINES:,} more"] * (len(found) > _LINES)
+    lines += why.get(check, ())
     message = number(sum(finding.amount for finding in found), "finding")
     excuse = ", in the baseline or under the threshold" if outcome == "skipped" else ""
     return _Case(check, outcome, message + excuse, lines)

@@ -18,6 +18,7 @@ from kgfed.reports.document import (
     cell_text,
     is_numeric,
     left_out,
+    rows_left_out,
 )
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#$@]|:(?=//)|(?<=www)\.")
@@ -37,13 +38,22 @@ def _escape(text: str) -> str:
 
 def _line(text: str) -> str:
     """Text that starts a line, where more characters have a meaning."""
-    return _BLOCK_START.sub(r"\1\\", _escape(text))
+    return _BLOCK_START.sub(r"\1\\", _prose(text))
+
+
+def _prose(text: str) -> str:
+    """Words between backticks are code, in which Markdown takes everything as text."""
+    parts = printable(text).strip().split("`")
+    if len(parts) % 2 == 0 or not all(parts[1:-1]):
+        return _escape(text)
+    parts[::2] = [_MARKUP.sub(r"\\\g<0>", part) for part in parts[::2]]
+    return "`".join(parts)
 
 
 def _parts(block: Block, level: int) -> Iterator[str]:
     match block:
-        case Section(title, blocks, detail=False):
-            yield f"{'#' * min(level, 6)} {_escape(title)}"
+        case Section(title, blocks):
+            yield f"{'#' * min(level, 6)} {_prose(title)}"
             for inner in blocks:
                 yield from _parts(inner, level + 1)
         case Paragraph(text):
@@ -71,4 +81,4 @@ def _table(table: Table) -> Iterator[str]:
     body = (line(_escape(cell_text(cell)) for cell in row) for row in rows)
     yield "\n".join([line(map(_escape, table.columns)), line(rule), *body])
     if len(table.rows) > len(rows):
-        yield _line(left_out(len(table.rows) - len(rows), "row"))
+        yield _line(rows_left_out(table, len(rows)))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from importlib import import_module
+from pathlib import PurePath
 from types import ModuleType
 from typing import Any
 
@@ -12,7 +13,7 @@ from kgfed.reports import views
 from kgfed.reports.document import Document, Items, Section
 from kgfed.reports.saved import FORMAT_VERSION, Data
 from kgfed.reports.words import number
-from kgfed.sources import Result, SourceInfo
+from kgfed.sources import Result, Run, SourceInfo
 from kgfed.version import __version__
 
 _SHOWN = 10
@@ -46,6 +47,13 @@ def run_sections(result: Result) -> tuple[list[Section], list[Section]]:
     ]
     sources = [_describe(source) for source in result.run.sources]
     return before, [Section("Sources", [Items("", sources)])] if sources else []
+
+
+def graph_name(run: Run) -> str:
+    """The data's sources, short enough for a title."""
+    given = (source.name for source in run.sources if not source.schema)
+    names = [name if "://" in name else PurePath(name).name or name for name in given]
+    return ", ".join(names[:3]) + f" and {len(names) - 3:,} more" * (len(names) > 3)
 
 
 def first_few(lines: Sequence[str]) -> list[str]:

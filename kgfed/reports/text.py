@@ -17,6 +17,7 @@ from kgfed.reports.document import (
     cell_text,
     is_numeric,
     left_out,
+    rows_left_out,
 )
 
 _INDENT = "  "
@@ -31,7 +32,7 @@ def as_text(document: Document) -> str:
 
 def _lines(block: Block) -> Iterator[str]:
     match block:
-        case Section(title, blocks, detail=False):
+        case Section(title, blocks):
             yield from ("", title)
             lines = [_INDENT + line for inner in blocks for line in _lines(inner)]
             yield from lines[1:] if lines and not lines[0].strip() else lines
@@ -63,7 +64,7 @@ def _table(table: Table) -> Iterator[str]:
             row[column] = row[column].rjust(width) if numeric else row[column].ljust(width)
     yield from map("  ".join, texts)
     if len(table.rows) > len(rows):
-        yield left_out(len(table.rows) - len(rows), "row")
+        yield rows_left_out(table, len(rows))
 
 
 def _bars(plot: Plot) -> Table:

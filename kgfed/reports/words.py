@@ -70,8 +70,11 @@ class Names:
 
     def axioms(self, triples: Iterable[Triple]) -> list[str]:
         """The axioms that some triples make up, each as `triple` would give it."""
-        found = manchester.axioms(list(triples), self._in_axiom, self._structure)
-        return [axiom.text for axiom in found]
+        return [axiom.text for axiom in self.grouped(triples)]
+
+    def grouped(self, triples: Iterable[Triple]) -> list[manchester.Axiom]:
+        """The same axioms, each with its triples."""
+        return manchester.axioms(list(triples), self._in_axiom, self._structure)
 
     def explanation(
         self, triples: Iterable[Triple], note: Callable[[Iterable[Triple]], str] | None = None

@@ -2,7 +2,7 @@
 
 Names never overlap, however long or many they are, which suits a sameAs class.
 
-An anti-pattern comes out as its individual at the top, with the paths that lead down from it to
+An anti-pattern comes out as its individual at the bottom, with the paths that lead up from it to
 the axiom that they break.
 """
 
@@ -90,7 +90,7 @@ def arcs(drawing: Drawing) -> Arcs:
 
 #: The most nodes in a layer. A wider graph is drawn with arcs.
 _WIDEST = 5
-_NODE, _LINE, _STEP, _MARGIN = 24.0, 15.0, 68.0, 6.0
+_NODE, LINE, _STEP, _MARGIN = 24.0, 15.0, 68.0, 6.0
 Point = tuple[float, float]
 
 
@@ -153,22 +153,25 @@ def layers(drawing: Drawing) -> Layers | None:
     arrows, labels = [], list[Box]()
     for (start, end), lines in names.items():
         others = [box for node, box in nodes.items() if node not in (start, end)]
-        arrow = _arrow(nodes[start], nodes[end], others, bent=(end, start) in names)
-        arrows.append(arrow._replace(marked=(start, end) in stand_out))
-        labels.append(_label(arrow, lines, [*nodes.values(), *labels]))
+        curve = arrow(nodes[start], nodes[end], others, bent=(end, start) in names)
+        arrows.append(curve._replace(marked=(start, end) in stand_out))
+        labels.append(label_of(curve, lines, [*nodes.values(), *labels]))
     ties = [
         (label.border((node.x, node.y)), node.border((label.x, label.y)))
         for label in labels
         for line in label.lines
         if (node := nodes.get(line.whole))
     ]
-    boxes = [*nodes.values(), *labels]
+    return Layers(*frame([*nodes.values(), *labels]), list(nodes.values()), arrows, labels, ties)
+
+
+def frame(boxes: Sequence[Box]) -> tuple[float, float, float, float]:
+    """The left, top, width and height of a picture that holds some boxes."""
     left = min(box.x - box.width / 2 for box in boxes) - _MARGIN
     top = min(box.y - box.height / 2 for box in boxes) - _MARGIN
     right = max(box.x + box.width / 2 for box in boxes) + _MARGIN
     bottom = max(box.y + box.height / 2 for box in boxes) + _MARGIN
-    size = right - left, bottom - top
-    return Layers(left, top, *size, list(nodes.values()), arrows, labels, ties)
+    return left, top, right - left, bottom - top
 
 
 def _rows(edges: Sequence[tuple[str, str, str]]) -> list[list[str]]:
@@ -198,39 +201,40 @@ def _place(
     label = max(line.width for lines in names.values() for line in lines)
     pitch = max(widest + label + 36, label * 2.2)
     tallest = max(len(lines) for lines in names.values())
-    step = _STEP + _LINE * (tallest - 1) + 16 * (max(map(len, rows)) > 2)
+    step = _STEP + LINE * (tallest - 1) + 16 * (max(map(len, rows)) > 2)
     places: dict[str, Point] = {}
     for depth, row in enumerate(rows):
         linked = any(start in row and end in row for start, end in names)
         gap = pitch if linked or len(row) < 3 else max(pitch / 2, widest + label * 0.7)
         for column, node in enumerate(row):
-            places[node] = (column - (len(row) - 1) / 2) * gap, depth * step
+            places[node] = (column - (len(row) - 1) / 2) * gap, -depth * step
     return {n: Box(*places[n], c.width + 16, _NODE, [c]) for n, c in captions.items()}
 
 
-def _arrow(start: Box, end: Box, others: Iterable[Box], *, bent: bool) -> Arrow:
+def arrow(start: Box, end: Box, others: Iterable[Box], *, bent: bool, head: float = 8) -> Arrow:
     if start is end:
         right = start.x + start.width / 2
-        return _headed((right, start.y - 8), (right + 64, start.y), (right, start.y + 8))
+        return _headed((right, start.y - 8), (right + 64, start.y), (right, start.y + 8), head)
     dx, dy = end.x - start.x, end.y - start.y
     low, high = sorted((start.x, end.x))
     passes = not dy and any(box.y == start.y and low < box.x < high for box in others)
     bend = (60 if passes else 28 if bent else 0) / hypot(dx, dy)
     control = start.x + dx / 2 - dy * bend, start.y + dy / 2 + dx * bend
-    return _headed(start.border(control), control, end.border(control))
+    return _headed(start.border(control), control, end.border(control), head)
 
 
-def _headed(start: Point, control: Point, end: Point) -> Arrow:
+def _headed(start: Point, control: Point, end: Point, head: float) -> Arrow:
     length = hypot(end[0] - control[0], end[1] - control[1]) or 1
     dx, dy = (end[0] - control[0]) / length, (end[1] - control[1]) / length
-    barbs = [(end[0] - 8 * dx + side * dy, end[1] - 8 * dy - side * dx) for side in (-3.5, 3.5)]
-    return Arrow(start, control, end, [end, *barbs], marked=False)
+    x, y = end[0] - head * dx, end[1] - head * dy
+    barbs = [(x + side * head * dy, y - side * head * dx) for side in (-0.45, 0.45)]
+    return Arrow(start, control, (x + dx, y + dy), [end, *barbs], marked=False)
 
 
-def _label(arrow: Arrow, lines: Sequence[Caption], taken: Sequence[Box]) -> Box:
+def label_of(curve: Arrow, lines: Sequence[Caption], taken: Sequence[Box]) -> Box:
     """The free place nearest to the middle of an arrow: along it, or else to its side."""
-    width, height = max(line.width for line in lines) + 4, _LINE * len(lines)
-    points = arrow.start, arrow.control, arrow.end
+    width, height = max(line.width for line in lines) + 4, LINE * len(lines)
+    points = curve.start, curve.control, curve.end
     spots = [
         [(1 - t) ** 2 * a + 2 * t * (1 - t) * b + t**2 * c for a, b, c in zip(*points, strict=True)]
         for t in (0.5, 0.62, 0.38, 0.72, 0.28)

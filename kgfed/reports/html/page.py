@@ -12,24 +12,30 @@ from typing import Any
 from markupsafe import Markup
 
 from kgfed.disk import resource
+from kgfed.printable import printable
 from kgfed.reports.document import (
+    ROWS,
     Block,
     Cell,
     Code,
     Document,
     Drawing,
     Items,
+    Line,
     Paragraph,
+    Paths,
     Plot,
+    Roster,
     Section,
     Table,
     bins,
     cell_text,
     is_numeric,
-    left_out,
+    rows_left_out,
     walk,
 )
 from kgfed.reports.html.drawings import arcs, layers
+from kgfed.reports.html.trees import tree
 from kgfed.reports.templates import template
 from kgfed.version import __version__
 
@@ -37,26 +43,44 @@ from kgfed.version import __version__
 PAGE = 20
 #: Folded sections of one list that are written out. The rest are compressed until opened.
 UNPACKED = 50
-#: The rows of a table that a page holds.
-ROWS = 20_000
-_ASSETS = ("page.css", "page.js")
+_STYLE, _SCRIPTS = "page.css", ("page.js", "roster.js")
 
 
 def as_html(document: Document) -> str:
     page = _Page(document)
-    style, script = (resource("templates", name).read_text("utf-8") for name in _ASSETS)
+    style, *scripts = (resource("templates", n).read_text("utf-8") for n in (_STYLE, *_SCRIPTS))
+    script = "\n".join(scripts)
     body = page.blocks(document.sections, 2)
-    packed = gzip.compress(json.dumps(page.packed).encode(), compresslevel=6, mtime=0)
     return template("page.html").render(
         document=document,
         contents=[(page.anchors[id(s)], s.title) for s in document.sections if not s.detail],
         body=body,
-        packed=b64encode(packed).decode() if page.packed else "",
+        packed=_packed(page.packed) if page.packed else "",
         style=Markup(style),
         script=Markup(script),
         hashes=[b64encode(sha256(text.encode()).digest()).decode() for text in (style, script)],
         version=__version__,
     )
+
+
+def _packed(value: object) -> str:
+    """JSON, compressed, as text that an attribute or a script element can hold."""
+    text = json.dumps(value, separators=(",", ":"))
+    return b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+
+
+def _roster(roster: Roster) -> dict[str, object]:
+    def lines(held: Sequence[Line]) -> list[Line]:
+        return [(printable(text), step) for text, step in held]
+
+    return {
+        "rules": list(map(printable, roster.rules)),
+        "proofs": list(map(lines, roster.proofs)),
+        "members": [
+            (printable(name), [*map(printable, terms)], step, [(*r[:2], lines(r[2])) for r in why])
+            for name, terms, step, why in roster.members
+        ],
+    }
 
 
 class _Page:
@@ -87,8 +111,8 @@ class _Page:
         written = ""
         match block:
             case Section(title):
-                body = self._body(block, level)
-                written = self._write.section(self.anchors[id(block)], title, min(level, 6), body)
+                anchor, body = self.anchors[id(block)], self._body(block, level)
+                written = self._write.section(anchor, title, min(level, 6), body, block.layout)
             case Paragraph(text):
                 written = self._write.paragraph(text)
             case Items(lead, lines):
@@ -97,15 +121,25 @@ class _Page:
                 written = self._write.code(lead, text)
             case Table():
                 written = self._table(block)
+            case Roster():
+                written = self._write.roster(_packed(_roster(block)), PAGE // 2)
+            case Paths():
+                written = self._write.tree(tree(block))
             case Drawing():
                 picture = layers(block)
                 written = self._write.layers(picture) if picture else self._write.arcs(arcs(block))
         return Markup(written)
 
     def _body(self, section: Section, level: int) -> Markup:
-        drawings = [block for block in section.blocks if isinstance(block, Drawing)]
-        rest = self.blocks([b for b in section.blocks if not isinstance(b, Drawing)], level + 1)
-        return Markup(self._write.beside(self.blocks(drawings, level), rest)) if drawings else rest
+        """Text stands beside a section's drawings. The code of a cause goes under them both."""
+        drawings = [block for block in section.blocks if isinstance(block, Drawing | Paths)]
+        rest = [block for block in section.blocks if not isinstance(block, Drawing | Paths)]
+        if not drawings:
+            return self.blocks(rest, level + 1)
+        wide = len(rest) > 1 and isinstance(drawings[0], Paths) and isinstance(rest[-1], Code)
+        under = [rest.pop()] if wide else []
+        beside = self._write.beside(self.blocks(drawings, level), self.blocks(rest, level + 1))
+        return Markup(beside) + self.blocks(under, level + 1)
 
     def _folded(self, sections: Sequence[Section], level: int) -> Markup:
         entries = []
@@ -120,7 +154,7 @@ class _Page:
         rows = table.rows[:ROWS]
         numeric = [is_numeric(rows, column) for column in range(len(table.columns))]
         cells = [[(cell_text(cell), self._link(cell)) for cell in row] for row in rows]
-        note = left_out(len(table.rows) - ROWS, "row") if len(table.rows) > ROWS else ""
+        note = rows_left_out(table, ROWS) if len(table.rows) > ROWS else ""
         return str(self._write.table(table.columns, numeric, cells, PAGE, note))
 
     def _link(self, cell: Cell) -> str | None:

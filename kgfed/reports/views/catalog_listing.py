@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from kgfed.patterns import AntiPattern, Entry
+from kgfed.patterns import Entry
 from kgfed.patterns.catalog import CatalogListing
 from kgfed.patterns.meaning import as_query, meaning, short, usual_fixes
-from kgfed.rdf import vocabulary as v
-from kgfed.reports.document import Block, Code, Document, Drawing, Items, Paragraph, Section, Table
+from kgfed.reports.document import Block, Code, Document, Items, Paragraph, Section, Table
+from kgfed.reports.patterns import describe, drawing, sentence
 from kgfed.reports.words import number
-
-_EXCLUSIONS = (v.DISJOINT, v.COMPLEMENT, v.PROPERTY_DISJOINT, v.DIFFERENT_FROM)
 
 
 def data(result: CatalogListing) -> dict[str, Any]:
@@ -41,6 +39,7 @@ def entry_data(entry: Entry) -> dict[str, Any]:
         "id": pattern.id,
         "kind": pattern.kind,
         "family": pattern.family,
+        "description": describe(pattern),
         "size": pattern.size,
         "names": list(entry.names),
         "notes": list(entry.notes),
@@ -63,6 +62,7 @@ def entry_section(entry: Entry, *, detail: bool = False) -> Section:
     notes = [line for note in entry.notes for line in note.splitlines()]
     lists = {"Usual fixes, one of:": usual_fixes(pattern), "Notes:": notes, "Seen in:": entry.seen}
     blocks: list[Block] = [
+        Paragraph(f"{sentence(describe(pattern))}."),
         Paragraph(meaning(pattern)),
         drawing(pattern),
         Code("BGP:", pattern.write(short)),
@@ -71,9 +71,3 @@ def entry_section(entry: Entry, *, detail: bool = False) -> Section:
     ]
     title = ", ".join([pattern.id, *entry.names])
     return Section(f"{title} ({pattern.kind}, {pattern.family})", blocks, detail)
-
-
-def drawing(pattern: AntiPattern) -> Drawing:
-    """The pattern as a graph, with the edges that exclude something marked."""
-    edges = {(short(s), short(p), short(o)): p for s, p, o in pattern.triples}
-    return Drawing(list(edges), [edge for edge, p in edges.items() if p in _EXCLUSIONS])

@@ -4,7 +4,8 @@ from typing import Any
 
 from kgfed.contradictions.results import Counts
 from kgfed.reports.document import Block, Code, Document, Omitted, Section, Table
-from kgfed.reports.views.catalog_listing import drawing, entry_data
+from kgfed.reports.patterns import describe, drawing
+from kgfed.reports.views.catalog_listing import entry_data
 from kgfed.reports.words import Names, number
 
 PATTERNS = 3
@@ -42,6 +43,7 @@ def document(result: Counts) -> Document:
     blocks: list[Block] = [Table(("id", "kind", "family", "size", "support", "matches"), rows)]
     for place, count in enumerate(found, 1):
         title = ", ".join([count.entry.pattern.id, *count.entry.names])
+        title += f": {describe(count.entry.pattern)}"
         bgp = Code("", count.entry.pattern.write(names.short))
         blocks.append(Section(title, [drawing(count.entry.pattern), bgp], place > PATTERNS))
     if len(found) > PATTERNS:
