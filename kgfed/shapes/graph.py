@@ -29,6 +29,8 @@ class ShapesGraph:
         self.name = name
         self.prefixes = dict(prefixes or {})
         self.about: dict[Term, dict[Term, list[Term]]] = {}
+        self.imports_read: tuple[Term, ...] = ()
+        self.imports_unread: tuple[Term, ...] = ()
         self._labels = count(1)
         for s, p, o in triples:
             self.add(s, p, o)
@@ -49,7 +51,11 @@ class ShapesGraph:
         if gaps := [gap for info in infos for gap in info.missing]:
             raise InputError(f"cannot read all of the shapes in {name}: {gaps[0]}")
         apart = ((_apart(s), p, _apart(o)) for s, p, o in triples)
-        return cls(apart, {k: v for info in infos for k, v in info.prefixes.items()}, name)
+        graph = cls(apart, {k: v for info in infos for k, v in info.prefixes.items()}, name)
+        graph.imports_read = tuple(iri for info in infos for iri in info.imports_read)
+        unread = (iri for info in infos for iri in info.imports_unread)
+        graph.imports_unread = tuple(iri for iri in unread if iri not in (SH, SH[:-1]))
+        return graph
 
     def __iter__(self) -> Iterator[Triple]:
         for s, properties in self.about.items():

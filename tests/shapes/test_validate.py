@@ -153,6 +153,9 @@ def test_what_cannot_be_checked_is_named(text, reason, tmp_path):
     [
         ('sh:property [ sh:path :p ; sh:minCount "one" ]', "whole number"),
         ("sh:property [ sh:minCount 1 ]", "has no sh:path"),
+        ("sh:property :Forgotten", "Forgotten> is ill-formed"),
+        ('sh:targetClass "Dog"', "must be an IRI"),
+        ('sh:severity "high"', "must be an IRI"),
         ("sh:minCount 1", "needs a sh:path"),
         ("sh:property [ sh:path :p, :q ]", "2 values for sh:path"),
         ('sh:property [ sh:path "p" ]', "not a SHACL path"),
@@ -162,12 +165,41 @@ def test_what_cannot_be_checked_is_named(text, reason, tmp_path):
         ('sh:closed "yes"', "true or false"),
         ('sh:sparql [ sh:select "SELECT $this {" ]', "not valid SPARQL"),
         ('sh:sparql [ sh:select "SELECT $this { $this no:p 1 }" ]', "no: is not declared"),
-        ("sh:class", "shapes.ttl"),
     ],
 )
-def test_ill_formed_shapes_are_refused(text, problem, tmp_path):
-    with pytest.raises(InputError, match=problem):
-        validate(graph_of(PEOPLE), write_shapes(tmp_path, f":S sh:targetClass :Person ; {text} ."))
+def test_an_ill_formed_shape_is_named_and_the_rest_is_checked(text, problem, tmp_path):
+    shapes = write_shapes(tmp_path, f":S sh:targetClass :Person ; {text} . {PERSON}")
+    validation = validate(graph_of(PEOPLE), shapes)
+    (gap,) = validation.run.missing
+    assert problem in gap and "ill-formed" in gap
+    assert (focus_nodes(validation), len(validation.ill_formed)) == (["bob", "bob"], 1)
+
+
+def test_a_syntax_error_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"shapes\.ttl"):
+        validate(graph_of(PEOPLE), write_shapes(tmp_path, ":S sh:class ."))
+
+
+@pytest.mark.parametrize(
+    ("text", "found", "complete"),
+    [
+        ("sh:targetClass :Dog ; sh:property :Lost", [], True),
+        ("sh:targetClass :Person ; sh:property [ sh:path :owns ; sh:node :Weak ]", [], True),
+        ("sh:targetClass :Person ; sh:not [ sh:path :owns ; sh:node :Weak ]", ["ann", "bob"], True),
+        ("sh:targetClass :Person ; sh:property [ sh:path :knows ; sh:node :Weak ]", ["ann"], False),
+        ("sh:targetClass :Person ; sh:not :Weak", [], False),
+        ("sh:targetClass :Person ; sh:xone ( :Weak [] )", [], False),
+        ("sh:target [ a :Unknown ] ; sh:class :Dog", [], False),
+    ],
+)
+def test_an_unchecked_shape_counts_only_with_focus_nodes(text, found, complete, oxigraph, tmp_path):
+    """What :Weak still finds is right. Negated, it would blame :ann, who may well break :Lost."""
+    weak = ":Weak sh:property :Lost, [ sh:path :name ; sh:minCount 1 ] ."
+    shapes = write_shapes(tmp_path, f":S {text} . {weak}")
+    for source in graph_of(PEOPLE), kgfed.open_graph(oxigraph.url, graphs=oxigraph.load(PEOPLE)):
+        validation = validate(source, shapes)
+        assert (focus_nodes(validation), validation.complete) == (found, complete)
+        assert any("Lost> is ill-formed" in text for text in validation.warnings) == complete
 
 
 def test_a_pass_with_no_focus_node_warns(oxigraph, tmp_path):

@@ -1,4 +1,4 @@
-"""SPARQL-based constraints, the guard on them, and what is left to pySHACL."""
+"""SPARQL-based constraints, components and targets, and the guard on their queries."""
 
 import sys
 import threading
@@ -7,11 +7,11 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import kgfed
-from kgfed.errors import InputError
 from kgfed.rdf.vocabulary import XSD
+from kgfed.shapes.validate.literals import text_of
 from kgfed.shapes.validate.validator import validate
 from tests.support import EX, graph_of, triples_of, write_turtle
-from tests.support.shacl import pyshacl_results, results_of, write_shapes
+from tests.support.shacl import as_by_pyshacl, pyshacl_results, results_of, write_shapes
 
 TYPES = ":a a :T . :b a :U . :c a :T . :U rdfs:subClassOf :T ."
 FACTS = """:a :start 5 ; :end 3 ; :next :b . :b :start 1 ; :end 2, 4 ; :next :c, :d .
@@ -27,7 +27,7 @@ QUERIES = [
     "SELECT $this ?value { $this :next/:start ?value OPTIONAL { $this :x ?x } FILTER(!BOUND(?x)) }",
 ]
 COMPONENT = """
-:Even a sh:ConstraintComponent ; sh:parameter [ sh:path :multipleOf ] ;
+:EvenAsk a sh:ConstraintComponent ; sh:parameter [ sh:path :multipleOf ] ;
     sh:validator [ a sh:SPARQLAskValidator ; sh:message "no multiple" ; sh:ask "%s" ] .
 :S sh:targetClass :T ; sh:property [ sh:path :end ; :multipleOf 2 ; sh:maxCount 1 ] .
 :Plain sh:targetClass :T ; sh:property [ sh:path :start ; sh:minCount 1 ] .
@@ -42,6 +42,20 @@ def constraint(query):
 def shapes_file(folder, text):
     declared = f':prefixes sh:declare [ sh:prefix "" ; sh:namespace "{EX}"^^xsd:anyURI ] .'
     return write_shapes(folder, declared + text)
+
+
+def sources(server, folder, schema, data):
+    """One file, a file and a server each with a schema beside it, and one server."""
+    beside = write_turtle(folder / "schema.ttl", schema)
+    yield graph_of(schema + data)
+    yield kgfed.open_graph(write_turtle(folder / "data.ttl", data), schema=beside)
+    yield kgfed.open_graph(server.url, graphs=server.load(data), schema=beside)
+    yield kgfed.open_graph(server.url, graphs=server.load(schema + data))
+
+
+def pairs(validation):
+    found = sorted(f"{r.focus} {text_of(r.value)}" for r in validation.results)
+    return ", ".join(found).replace(EX, "")
 
 
 @pytest.fixture
@@ -114,10 +128,7 @@ def test_queries_that_do_more_than_read_are_never_run(query, listener, oxigraph,
     endpoint.select = lambda query: sent.append(str(query)) or select(query)
     for text in (f":S sh:targetClass :T ; {constraint(query)} .", COMPONENT % query):
         for source in (graph_of(TYPES + FACTS), endpoint):
-            try:
-                assert not validate(source, shapes_file(tmp_path, text)).complete
-            except InputError as error:
-                assert "stray" in str(error)
+            assert not validate(source, shapes_file(tmp_path, text)).complete
     assert not requests
     assert not any(word in text for text in sent for word in (url, "DELETE", "INSERT"))
 
@@ -133,21 +144,109 @@ def test_queries_that_do_more_than_read_are_never_run(query, listener, oxigraph,
     ],
     ids=["component", "limit", "target"],
 )
-def test_pyshacl_takes_the_rest_on_local_data_only(text, oxigraph, tmp_path, monkeypatch):
+def test_components_limits_and_targets_on_every_source(text, server, tmp_path):
     shapes = shapes_file(tmp_path, text)
-    local = validate(graph_of(TYPES + FACTS), shapes)
-    assert (local.run.missing, local.delegated, local.conforms) == ((), 1, False)
-    assert results_of(local) == pyshacl_results(triples_of(TYPES + FACTS), shapes, advanced=True)
-    assert "does not conform" in kgfed.render(local)
-    remote = validate(kgfed.open_graph(oxigraph.url, graphs=oxigraph.load(TYPES + FACTS)), shapes)
-    assert "only on local data" in remote.run.missing[0]
-    assert results_of(remote) < results_of(local)
-    monkeypatch.setitem(sys.modules, "pyshacl", None)
-    assert "kgfed[shacl]" in validate(graph_of(TYPES + FACTS), shapes).run.missing[0]
+    expected = pyshacl_results(triples_of(TYPES + FACTS + BLANK), shapes, advanced=True)
+    for source in sources(server, tmp_path, TYPES, FACTS + BLANK):
+        validation = validate(source, shapes)
+        assert (validation.run.missing, validation.delegated) == ((), 0)
+        assert expected and as_by_pyshacl(validation) == expected
 
 
-def test_a_query_sees_the_datatypes_of_a_file(tmp_path):
-    query = f"SELECT $this {{ $this :p ?v FILTER(DATATYPE(?v) != <{XSD}int>) }}"
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("SELECT $this ?value { $this :end ?value } ORDER BY DESC(?value) LIMIT 1", "a 3, b 4"),
+        ("SELECT $this ?value { $this :end ?value } ORDER BY ?value LIMIT 5 OFFSET 1", "b 4"),
+        (
+            """SELECT $this ?value { { SELECT $this ?value { $this :end ?value }
+            ORDER BY ?value LIMIT 1 } FILTER(?value < 4) }""",
+            "a 3, b 2",
+        ),
+        (
+            """SELECT $this ?value { OPTIONAL { $this :start ?s }
+            BIND(CONCAT('s', COALESCE(STR(?s), '?')) AS ?value) FILTER(?value != 's1') }""",
+            "a s5, c s?",
+        ),
+        ("SELECT $this ?value { $this a ?value . ?value rdfs:subClassOf+ :T }", "b U"),
+        ("SELECT $this { $this a/rdfs:subClassOf* :T FILTER NOT EXISTS { $this :end [] } }", "c c"),
+        ("SELECT ?value { $this :start ?s BIND(10 - ?s - 2 AS ?value) }", "a 3, b 7"),
+        ("SELECT $this { $this :start ?s FILTER(?s<2&&?s>0) }", "b b"),
+        ("SELECT * { $this :start ?value ; :next ?n . ?n :end 2 }", "a 5"),
+        ("SELECT $this ?value { $this :end ?value MINUS { $this :start 1 } }", "a 3"),
+        ("SELECT $this ?value { VALUES ?value { 2 3 } $this :end ?value }", "a 3, b 2"),
+        (
+            """SELECT $this ?value { $this :end ?value FILTER NOT EXISTS {
+            GRAPH $shapesGraph { $currentShape :allows/rdf:rest*/rdf:first ?value } } }""",
+            "b 4",
+        ),
+    ],
+)
+def test_a_query_gives_its_answer_on_every_source(query, found, server, tmp_path):
+    text = f"[] sh:targetClass :T ; :allows ( 2 3 ) ; {constraint(query)} ."
+    for source in sources(server, tmp_path, TYPES, FACTS):
+        validation = validate(source, shapes_file(tmp_path, text))
+        assert (validation.run.missing, pairs(validation)) == ((), found)
+        warned = any("SHACL forbids" in text for text in validation.warnings)
+        assert warned == ("MINUS" in query or "VALUES" in query)
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("SELECT $this ?value { $this !^:start ?value FILTER(?value = :a) } ", "b a"),
+        ("SELECT $this ?value { ?value :next $this . $this !(^:start|:end) ?value }", "b a, c b"),
+        ("SELECT $this ?value { $this :start 1 BIND('a\tb' AS ?value) }", "b a\tb"),
+        (
+            """SELECT $this ?value { $this :start [] LATERAL { SELECT $this (MAX(?e) AS ?value)
+            { $this :end ?e } GROUP BY $this } }""",
+            "a 3, b 4",
+        ),
+        ("SELECT $this { $this :start ?s FILTER(OBJECT(<<( :a :p ?s )>>) = 5) }", "a a"),
+    ],
+)
+def test_what_oxigraph_accepts_is_run(query, found, tmp_path):
+    shapes = shapes_file(tmp_path, f":S sh:targetClass :T ; {constraint(query)} .")
+    validation = validate(graph_of(TYPES + FACTS), shapes)
+    assert (validation.run.missing, pairs(validation)) == ((), found)
+
+
+@pytest.mark.parametrize(
+    ("query", "problem"),
+    [
+        ("SELECT $this { BIND(:a AS $this) }", "gives $this a value"),
+        ("SELECT $this { VALUES $this { :a } }", "gives $this a value"),
+        ("SELECT $this { { SELECT ?s { $this :start ?s } } }", "does not return $this"),
+        ("SELECT $this { $this :start ?s FILTER(:own(?s)) }", "no function of SPARQL"),
+        (
+            "SELECT $this { GRAPH $shapesGraph { ?s ?p ?o FILTER(?o = $this) } }",
+            "value of the data",
+        ),
+        ("SELECT $this { BIND(true AS ?failure) } ", None),
+        ("SELECT $this ?failure { BIND(true AS ?failure) }", "reported a failure"),
+    ],
+)
+def test_a_query_without_a_meaning_is_named(query, problem, tmp_path):
+    shapes = shapes_file(tmp_path, f":S sh:targetClass :T ; {constraint(query)} .")
+    missing = validate(graph_of(TYPES + FACTS), shapes).run.missing
+    assert [problem in gap for gap in missing] == [True] * bool(problem)
+
+
+def test_a_target_may_have_a_path_and_parameters(server, tmp_path):
+    text = """:After a sh:SPARQLTargetType ; sh:parameter [ sh:path :first ] ;
+        sh:select "SELECT ?this { $first :next+ ?this }" .
+        :S sh:target [ a :After ; :first :a ] ; sh:class :T ."""
+    for source in sources(server, tmp_path, TYPES, FACTS):
+        validation = validate(source, shapes_file(tmp_path, text))
+        assert (validation.run.missing, pairs(validation)) == ((), "d d")
+
+
+def test_a_query_sees_the_datatypes_of_a_file(tmp_path, monkeypatch):
+    query = f"SELECT $this {{ $this ?p ?v FILTER(DATATYPE(?v) != <{XSD}int>) }}"
     shapes = shapes_file(tmp_path, f":S sh:targetSubjectsOf :p ; {constraint(query)} .")
-    validation = validate(graph_of(':a :p "1"^^xsd:int . :b :p 1 .'), shapes)
-    assert [result.focus for result in validation.results] == [EX + "b"]
+    graph = graph_of(':a :p "1"^^xsd:int . :b :p 1 .')
+    validation = validate(graph, shapes)
+    assert (pairs(validation), validation.delegated) == ("b b", 1)
+    monkeypatch.setitem(sys.modules, "pyshacl", None)
+    validation = validate(graph, shapes)
+    assert validation.conforms is None and "[shacl]" in "".join(validation.warnings)

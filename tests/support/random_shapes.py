@@ -22,13 +22,17 @@ def random_graph(rng):
     return lines
 
 
-def random_shapes(rng, count):
+def random_target(rng):
     targets = [
         *(f"sh:targetClass {cls}" for cls in CLASSES * 2),
         *("sh:targetSubjectsOf :p", "sh:targetObjectsOf :q", "sh:targetNode :n1, :absent, 7"),
     ]
+    return rng.choice(targets)
+
+
+def random_shapes(rng, count):
     return "\n".join(
-        f":S{number} a sh:NodeShape ; {rng.choice(targets)} ; "
+        f":S{number} a sh:NodeShape ; {random_target(rng)} ; "
         f"{_property(rng, 2) if rng.random() < 0.8 else _on_value(rng, 2)} ."
         for number in range(count)
     )
@@ -39,7 +43,7 @@ def without_ranges(shapes):
     return re.sub(r"sh:(min|max)(In|Ex)clusive \S+", "sh:nodeKind sh:Literal", shapes)
 
 
-def _path(rng):
+def random_path(rng):
     p, q = rng.sample(PROPERTIES, 2)
     others = [
         *[f"[ sh:inversePath {p} ]"] * 3,
@@ -60,7 +64,7 @@ def _property(rng, depth):
         *(f"sh:equals {other}", f"sh:disjoint {other}", f"sh:hasValue {_term(rng)}"),
     ]
     constraint = rng.choice(counting) if rng.random() < 0.5 else _on_value(rng, depth)
-    return f"sh:property [ sh:path {_path(rng)} ; {constraint} ]"
+    return f"sh:property [ sh:path {random_path(rng)} ; {constraint} ]"
 
 
 def _term(rng):

@@ -2,6 +2,8 @@
 
 import uuid
 from collections import Counter
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -37,6 +39,18 @@ def results_of(validation):
     )
 
 
+def as_by_pyshacl(validation):
+    """pySHACL leaves out the sh:value that SHACL gives to an ASK validator's results on a path.
+
+    The tests give the components of those validators names that end in "Ask".
+    """
+    results = [
+        r._replace(value=None) if r.path and r.component.endswith("Ask") else r
+        for r in validation.results
+    ]
+    return results_of(replace(validation, results=results))
+
+
 def results_in(triples):
     """The same for the triples of a SHACL report."""
     graph = ShapesGraph(triples)
@@ -54,6 +68,7 @@ def pyshacl_results(triples, shapes, **options):
     try:
         import pyshacl
         import rdflib
+        from rdflib.plugins.sparql import prepareQuery, processor
     except ImportError:
         need(False, "pySHACL")
 
@@ -62,8 +77,15 @@ def pyshacl_results(triples, shapes, **options):
             return literal(str(node), node.datatype and str(node.datatype), node.language)
         return f"_:{node}" if isinstance(node, rdflib.BNode) else str(node)
 
+    query, parsed = processor.SPARQLProcessor.query, cache(prepareQuery)
+
+    def prepared(self, text, *others, **options):
+        """pySHACL has a query parsed anew for each focus node, which takes most of its time."""
+        return query(self, parsed(text) if isinstance(text, str) else text, *others, **options)
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rdflib, "NORMALIZE_LITERALS", False)
+        patch.setattr(processor.SPARQLProcessor, "query", prepared)
         data = rdflib.Graph().parse(data=ntriples(triples), format="nt")
         report = pyshacl.validate(data, shacl_graph=rdflib.Graph().parse(shapes), **options)[1]
     return results_in(tuple(map(term, triple)) for triple in report)

@@ -5,16 +5,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from kgfed.rdf.terms import Term, is_blank, n3
+from kgfed.rdf.terms import Term, is_blank, is_literal, literal, n3
+from kgfed.rdf.vocabulary import FIRST, REST, TYPE
+from kgfed.reports.coverage import coverage_data, headline
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Block, Document, Omitted, Section, Table
 from kgfed.reports.words import Names, number
+from kgfed.shapes.validate.blanks import Blank
 from kgfed.shapes.validate.literals import language_of, text_of
 from kgfed.shapes.validate.model import SH, Path, path_tokens
-from kgfed.shapes.validate.results import LEVELS, Failure, Validation, level_of, shacl_report
+from kgfed.shapes.validate.results import (
+    LEVELS,
+    Failure,
+    Validation,
+    level_of,
+    shacl_report,
+    with_labels,
+)
 from kgfed.sources import SourceInfo
 
-RULES, EXAMPLES, TERMS = 5, 5, 6
+RULES, EXAMPLES, TERMS, WIDTH = 5, 5, 6, 60
 
 #: What each constraint wants, of the terms that it names.
 _WANTS = {
@@ -51,8 +61,39 @@ _WANTS = {
 _COLUMNS = ("severity", "focus_node", "path", "value", "shape", "component", "message")
 
 
+class _Names(Names):
+    """`blanks` has the description of each blank node, which every format gives in its place."""
+
+    def __init__(self, result: Validation) -> None:
+        shapes = SourceInfo(
+            name="shapes", scope="", triples=None, prefixes={"sh": SH, **result.prefixes}
+        )
+        super().__init__(replace(result.run, sources=(*result.run.sources, shapes)))
+        self.blanks = {node: self._described(blank) for node, blank in result.blanks.items()}
+
+    def node(self, term: Term) -> str:
+        return self.blanks.get(term) or self.short(term)
+
+    def _described(self, blank: Blank) -> str:
+        way = self.short(blank.way[0]) if blank.way else "a blank node"
+        for step in blank.way[1:]:
+            if step != REST:
+                way = f"an item in {way}" if step == FIRST else f"the {self.short(step)} of {way}"
+        own = [
+            f"{'a' if p == TYPE else self.short(p)} {self._value(o)}"
+            for p, o in blank.properties[:TERMS]
+        ]
+        own += ["…"] * (len(blank.properties) > TERMS)
+        return f"{way} [ {' ; '.join(own)} ]" if own else way
+
+    def _value(self, term: Term) -> str:
+        if is_literal(term) and len(text_of(term)) > WIDTH:
+            return literal(text_of(term)[:WIDTH] + "…")
+        return "[]" if is_blank(term) else _term(term, self)
+
+
 def data(result: Validation) -> dict[str, Any]:
-    names = _names(result)
+    names = _Names(result)
     return {
         "conforms": result.conforms,
         "severity": result.severity,
@@ -65,6 +106,8 @@ def data(result: Validation) -> dict[str, Any]:
                 "focus_node": failure.focus,
                 "path": _path(failure.path),
                 "value": failure.value,
+                "focus_description": names.blanks.get(failure.focus),
+                "value_description": names.blanks.get(failure.value or ""),
                 "shape": failure.shape,
                 "targeted_shape": failure.targeted_shape,
                 "component": failure.component,
@@ -74,11 +117,13 @@ def data(result: Validation) -> dict[str, Any]:
             for failure in result.results
         ],
         "unchecked": [{"shape": shape, "reason": reason} for shape, reason in result.unchecked],
+        "ill_formed": [found._asdict() for found in result.ill_formed],
+        "coverage": coverage_data(result.schema_coverage, result.run, result.not_checked),
     }
 
 
 def document(result: Validation) -> Document:
-    names = _names(result)
+    names = _Names(result)
     groups: dict[object, list[Failure]] = {}
     for f in result.results:
         groups.setdefault(
@@ -94,16 +139,23 @@ def document(result: Validation) -> Document:
     if len(rules) > RULES:
         blocks.append(Omitted(len(rules) - RULES, "rule"))
     sections = [Section("Broken rules", blocks)] if rules else []
-    return Document("SHACL validation", _verdict(result), sections)
+    unchecked = [f"{names.short(kind)} ({n:,})" for kind, n in sorted(result.not_checked.items())]
+    lines = headline(result.schema_coverage, result.run, names, unchecked, "The shapes describe")
+    return Document("SHACL validation", _verdict(result), sections, lines)
 
 
 def _shacl(result: Validation) -> str:
-    names = _names(result)
-    return shacl_report(result, {failure: _message(failure, names) for failure in result.results})
+    names = _Names(result)
+    said = {failure: _message(failure, names) for failure in result.results}
+    return shacl_report(result, said, names.blanks)
 
 
 def _csv(result: Validation) -> str:
-    rows = [[found[column] or "" for column in _COLUMNS] for found in data(result)["results"]]
+    rows = []
+    for found in data(result)["results"]:
+        found["focus_node"] = found["focus_description"] or found["focus_node"]
+        found["value"] = found["value_description"] or found["value"]
+        rows.append([found[column] or "" for column in _COLUMNS])
     return as_csv(Table(_COLUMNS, rows))
 
 
@@ -113,6 +165,8 @@ FORMATS = {"shacl": _shacl, "csv": _csv}
 def _verdict(result: Validation) -> str:
     shapes = number(result.shapes, "shape")
     scope = "" if result.severity == "info" else f" of severity {result.severity} or above"
+    if reason := result.schema_coverage.nothing_checked:
+        return f"Nothing was checked: {reason}."
     if not result.results:
         if result.complete:
             return f"The graph conforms to {shapes}: no result{scope}."
@@ -131,12 +185,12 @@ def _levels(result: Validation) -> dict[str, int]:
     return {level: counts[level] for level in reversed(LEVELS)}
 
 
-def _examples(group: Sequence[Failure], names: Names) -> Table:
+def _examples(group: Sequence[Failure], names: _Names) -> Table:
     cells: dict[str, list[Any]] = {
-        "focus node": [names.short(failure.focus) for failure in group],
-        "value": [(f.value and f.value != f.focus and names.short(f.value)) or "" for f in group],
+        "focus node": [names.node(failure.focus) for failure in group],
+        "value": [(f.value and f.value != f.focus and names.node(f.value)) or "" for f in group],
         "values": [failure.found for failure in group],
-        "message": [_own_message(failure) or "" for failure in group],
+        "message": [_own_message(failure, names) or "" for failure in group],
     }
     shown = {name: own for name, own in cells.items() if set(own) - {"", None}}
     return Table(list(shown), list(zip(*shown.values(), strict=True)), EXAMPLES)
@@ -165,15 +219,15 @@ def _term(term: Term, names: Names) -> str:
     return text_of(term) if term.endswith(("#integer>", "#decimal>")) else names.short(term)
 
 
-def _message(failure: Failure, names: Names) -> str:
+def _message(failure: Failure, names: _Names) -> str:
     found = "" if failure.found is None else f", but has {failure.found:,}"
-    return _own_message(failure) or _rule(failure, names) + found
+    return _own_message(failure, names) or _rule(failure, names) + found
 
 
-def _own_message(failure: Failure) -> str | None:
+def _own_message(failure: Failure, names: _Names) -> str | None:
     """The shape's own words, English where there is a choice."""
     ranked = sorted(failure.messages, key=lambda m: (language_of(m) or "en")[:2] != "en")
-    return text_of(ranked[0]) if ranked else None
+    return with_labels(text_of(ranked[0]), names.blanks) if ranked else None
 
 
 def _path(path: Path | None, spell: Callable[[Term], str] | None = None) -> str | None:
@@ -181,8 +235,3 @@ def _path(path: Path | None, spell: Callable[[Term], str] | None = None) -> str 
     if path is None or (isinstance(path, str) and not spell):
         return path
     return "".join(t if len(t) == 1 else (spell or n3)(t) for t in path_tokens(path))
-
-
-def _names(result: Validation) -> Names:
-    shapes = SourceInfo(name="shapes", scope="", triples=None, prefixes=result.prefixes)
-    return Names(replace(result.run, sources=(*result.run.sources, shapes)))

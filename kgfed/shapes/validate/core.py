@@ -24,11 +24,11 @@ from kgfed.shapes.validate.model import (
     Shape,
     Shapes,
     Step,
-    Structure,
     Targets,
 )
 from kgfed.shapes.validate.neighbourhood import Neighbourhood, Values, union
 from kgfed.shapes.validate.sparql import Selects
+from kgfed.shapes.validate.structure import cycles
 
 #: A focus node at fault, and the value to blame if there is one.
 Fault = tuple[Term, Term | None]
@@ -37,12 +37,12 @@ _COUNTS = ("minCount", "maxCount", "qualifiedMinCount", "qualifiedMaxCount")
 
 
 class Engine:
-    def __init__(self, shapes: Shapes, structure: Structure, graph: Neighbourhood) -> None:
+    def __init__(self, shapes: Shapes, graph: Neighbourhood, selects: Selects) -> None:
         self.shapes = shapes
         self.graph = graph
         self.literals = Literals(graph.source)
-        self.selects = Selects(graph)
-        self._cycles = structure.cycles
+        self.selects = selects
+        self._cycles = cycles(shapes)
         self._seen: dict[Term, set[Term]] = defaultdict(set)
         self._failed: dict[Term, set[Term]] = defaultdict(set)
         self._open: dict[frozenset[Term], dict[Term, set[Term]]] = {}

@@ -1,12 +1,11 @@
-"""Shapes as validation sees them, and how they refer to each other."""
+"""Shapes as validation sees them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from kgfed.graphs import reachable
 from kgfed.rdf.terms import Term
+from kgfed.shapes.validate.query.tree import Node
 
 SH = "http://www.w3.org/ns/shacl#"
 #: The namespace of the annotations in a mined file.
@@ -52,12 +51,15 @@ class Step(NamedTuple):
     inverse: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Select:
-    """A SELECT query from a shapes file, found harmless and written with full IRIs."""
+    """A SELECT query from a shapes file, found harmless and pre-bound."""
 
-    tokens: tuple[str, ...]
+    query: Node
     messages: tuple[Term, ...] = ()
+    #: The custom component that it validates, and the values of that component's parameters.
+    component: Term | None = None
+    arguments: Mapping[str, Term] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,8 @@ class Constraint:
 
     @property
     def component(self) -> Term:
+        if self.select and self.select.component:
+            return self.select.component
         name = "SPARQL" if self.name == "sparql" else self.name[0].upper() + self.name[1:]
         return f"{SH}{name}ConstraintComponent"
 
@@ -92,6 +96,10 @@ class Obstacle(NamedTuple):
 
     reason: str
     delegable: bool = False
+    #: The property of the shape that goes unchecked.
+    parameter: Term = SH + "sparql"
+    #: The node that breaks a syntax rule of SHACL, if that is the reason.
+    ill_formed: Term | None = None
 
 
 class Targets(NamedTuple):
@@ -112,6 +120,9 @@ class Shape:
     severity: Term = VIOLATION
     messages: tuple[Term, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    #: The queries for more focus nodes, and the targets that cannot be followed.
+    target_queries: tuple[Select, ...] = ()
+    lost_targets: tuple[Obstacle, ...] = ()
 
 
 Shapes = Mapping[Term, Shape]
@@ -190,54 +201,3 @@ def path_tokens(path: Path) -> list[Term]:
         sign = "/" if path.kind == "sequence" else "|"
         return [token for part in parts for token in (sign, *part)][1:]
     return [*parts[0], {"zeroOrMorePath": "*", "oneOrMorePath": "+"}.get(path.kind, "?")]
-
-
-_NEGATION = Obstacle("it refers to itself through a negation, which SHACL leaves undefined")
-_OWN_PROPERTY = Obstacle("it is its own sh:property, which SHACL leaves undefined")
-
-
-class Structure:
-    """`cycles` gives, for each recursive shape, those that it both reaches and is reached from."""
-
-    def __init__(self, shapes: Shapes) -> None:
-        self._shapes = shapes
-        self.cycles = self._cycles(lambda c: c.references)
-        own = {node: list(shape.obstacles) for node, shape in shapes.items()}
-        for node in self._cycles(lambda c: c.shapes * (c.name == "property")):
-            own[node].append(_OWN_PROPERTY)
-        for node, cycle in self.cycles.items():
-            if any(cycle.intersection(_negated(c)) for c in shapes[node].constraints):
-                own[node].append(_NEGATION)
-        self._own = {node: obstacles for node, obstacles in own.items() if obstacles}
-
-    def reached(self, starts: Iterable[Term]) -> set[Term]:
-        """Some shapes, and all that they lead to."""
-        shapes = self._shapes
-        return reachable(starts, lambda s: (x for c in shapes[s].constraints for x in c.references))
-
-    def obstacles(self, starts: Iterable[Term]) -> Iterator[tuple[Term, Obstacle]]:
-        """The obstacles in some shapes and in all that they lead to, each with its shape."""
-        for node in sorted(self.reached(starts) & self._own.keys()) if self._own else ():
-            yield from ((node, obstacle) for obstacle in self._own[node])
-
-    def _cycles(self, links: Callable[[Constraint], Iterable[Term]]) -> dict[Term, frozenset[Term]]:
-        edges = {
-            node: [other for constraint in shape.constraints for other in links(constraint)]
-            for node, shape in self._shapes.items()
-        }
-        try:
-            TopologicalSorter(edges).prepare()
-        except CycleError:
-            import networkx as nx  # slow to load, and few shapes are recursive
-
-            arcs = [(node, other) for node, others in edges.items() for other in others]
-            groups = [frozenset(g) for g in nx.strongly_connected_components(nx.DiGraph(arcs))]
-            return {n: group for group in groups for n in group if group.intersection(edges[n])}
-        return {}
-
-
-def _negated(constraint: Constraint) -> tuple[Term, ...]:
-    """The shapes that a value can break the constraint by conforming to."""
-    if constraint.name in ("not", "xone", "qualifiedMaxCount"):
-        return constraint.references
-    return constraint.members if constraint.name == "qualifiedMinCount" else ()

@@ -98,6 +98,10 @@ class Neighbourhood:
         self.learn(classes)
         return frozenset().union(*(self._subclasses[cls] for cls in classes))
 
+    def known_subclasses(self) -> set[Term]:
+        """The classes that have been asked about, and all those below them."""
+        return set().union(*self._subclasses.values())
+
     def in_use(self, classes: Set[Term]) -> Set[Term]:
         """At least those of some subclasses that have instances, to keep queries short."""
         if len(classes) > _FEW_CLASSES and not classes <= self._used.keys():

@@ -1,4 +1,4 @@
-"""Handing to pySHACL the shapes that need more than kgfed checks itself."""
+"""Handing to pySHACL the shapes whose queries ask for what the embedded store does not keep."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -8,8 +8,8 @@ from kgfed.errors import IncompleteError
 from kgfed.rdf.terms import Term, Triple, is_blank, is_literal, literal, literal_parts
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.shapes.graph import ShapesGraph
-from kgfed.shapes.validate.guard import RefusedError
 from kgfed.shapes.validate.model import SH
+from kgfed.shapes.validate.query.prebinding import RefusedError
 from kgfed.shapes.validate.reader import TARGETS, Reader
 from kgfed.shapes.validate.results import Failure
 from kgfed.sources import Source
@@ -66,7 +66,7 @@ class Delegate:
         for s, p, o in graph:
             if p in _QUERIES:
                 try:
-                    yield s, p, literal(" ".join(self._reader.tokens(s, o)))
+                    yield s, p, literal(self._reader.queries.parsed(s, o).written())
                 except (RefusedError, ValueError) as error:
                     if s not in constraints:  # those are accounted for where they are used
                         raise IncompleteError(f"a query was not run: {error}") from error

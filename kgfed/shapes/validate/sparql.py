@@ -1,63 +1,98 @@
-"""SPARQL-based constraints: one query for all the focus nodes, where SHACL has one for each."""
+"""Running the queries of shapes: one for all the focus nodes, where SHACL has one for each."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import suppress
+from itertools import groupby, islice
 
 from kgfed.errors import IncompleteError
-from kgfed.rdf.terms import Term, is_iri, is_literal, literal, literal_parts
-from kgfed.shapes.validate.guard import is_iri_token
+from kgfed.rdf.terms import Term, is_blank, is_iri, is_literal, literal, literal_parts
+from kgfed.shapes.validate.excerpt import excerpt
 from kgfed.shapes.validate.literals import is_true, loses_datatype, same_value, text_of
 from kgfed.shapes.validate.model import Breach, Constraint, Select, Shape, Targets
-from kgfed.shapes.validate.neighbourhood import Neighbourhood, entries, whole
+from kgfed.shapes.validate.neighbourhood import Neighbourhood, entries
+from kgfed.shapes.validate.query.prebinding import SLICES, THIS, sliced_apart
+from kgfed.shapes.validate.query.tree import Node, columns_of, predicates_of, variable
 from kgfed.sources import Query, Role, Source, TableSource
+from kgfed.sources.base import Row
 
 _PLACEHOLDER = re.compile(r"\{[?$](\w+)\}")
-_AGGREGATES = {"COUNT", "SUM", "AVG", "GROUP_CONCAT"}
-_SCOPED = {"FILTER", "BIND", "OPTIONAL", "MINUS"}
+_FOLDED = "its query asks for datatypes that the embedded store does not keep"
+#: What a server that is not trusted with every query has been seen to get wrong.
+_INTRICATE = ("repeat", "union", "subquery", "table", "VALUES", "MINUS", "BIND", *SLICES)
 
 
 class Selects:
-    """Runs the SPARQL-based constraints of one validation."""
+    """Runs the SPARQL-based constraints and targets of one validation."""
 
     def __init__(self, graph: Neighbourhood) -> None:
         self._graph = graph
-        self._engines: dict[Select, Source] = {}
+        self._whole: Source | None = None
+
+    def targeted(self, select: Select) -> set[Term]:
+        """The nodes that a SPARQL-based target names."""
+        query = Query("shapes/select", ["this"], tree=select.query, entry=None)
+        if engine := self._engine(select.query, Targets()):
+            with suppress(IncompleteError):
+                return {node for (node,) in engine.select(query) if node}
+        return {node for (node,) in self._copy(select.query, None).select(query) if node}
 
     def breaches(self, shape: Shape, constraint: Constraint, targets: Targets) -> Iterator[Breach]:
         select = constraint.select
         assert select
         messages = select.messages or shape.messages
-        for row in self._rows(select, messages, targets):
+        named = [name for message in messages for name in _PLACEHOLDER.findall(text_of(message))]
+        names = dict.fromkeys(["value", "path", "message", "failure", *named])
+        returned = set(columns_of(select.query)) - {THIS}
+        columns = ["this", *(name for name in names if variable(name) in returned)]
+        for cells in self._rows(select.query, columns, targets):
+            row = {"currentShape": shape.id, **select.arguments}
+            row |= {name: cell for name, cell in zip(columns, cells, strict=True) if cell}
             if is_true(row.get("failure", "")):
                 raise IncompleteError("its query reported a failure")
+            if shape.path is None:
+                row.setdefault("value", row["this"])
             path = row["path"] if "path" in row and is_iri(row["path"]) else shape.path
-            value = row.get("value", row["this"] if shape.path is None else None)
             said = (row["message"],) if "message" in row else (_filled(m, row) for m in messages)
-            yield Breach(shape, constraint, row["this"], path, value, None, tuple(said))
+            yield Breach(shape, constraint, row["this"], path, row.get("value"), None, tuple(said))
 
-    def _rows(
-        self, select: Select, messages: Sequence[Term], targets: Targets
-    ) -> list[dict[str, Term]]:
-        named = [name for message in messages for name in _PLACEHOLDER.findall(text_of(message))]
-        names = dict.fromkeys(["this", "value", "path", "message", "failure", *named])
-        columns = [name for name in names if f"?{name}" in select.tokens]
-        if select not in self._engines:
-            self._engines[select] = self._engine(select, targets)
-        engine, pieces = self._engines[select], _pieces(select.tokens)
-        if engine is not self._graph.source and self._elsewhere(engine, targets):
-            targets = Targets(nodes=tuple(self._graph.focus(targets)))
+    def _rows(self, query: Node, columns: Sequence[str], targets: Targets) -> set[Row]:
+        """From a source that can answer the query; else from a copy of what the query reads."""
+        if not entries(targets, self._graph):
+            return set()
+        if engine := self._engine(query, targets):
+            try:
+                return self._sliced(engine, query, columns, targets)
+            except IncompleteError:
+                if engine.arrays() is not None:
+                    raise
+        nodes = self._graph.focus(targets)
+        return self._sliced(self._copy(query, nodes), query, columns, Targets(nodes=tuple(nodes)))
+
+    def _sliced(
+        self, engine: Source, query: Node, columns: Sequence[str], targets: Targets
+    ) -> set[Row]:
+        """A LIMIT or an OFFSET holds for each focus node apart."""
+        slices = query.find(*SLICES)
+        if not slices or slices != query.own("LIMIT") or query.own("ORDER BY"):
+            return self._joined(engine, sliced_apart(query), columns, targets)
+        rows = self._joined(engine, query.without("LIMIT"), columns, targets)  # any rows will do
+        groups = groupby(sorted(rows, key=repr), lambda row: row[0])
+        return {row for _, own in groups for row in islice(own, int(slices[0].parts[0].text))}
+
+    def _joined(
+        self, engine: Source, query: Node, columns: Sequence[str], targets: Targets
+    ) -> set[Row]:
         written: dict[object, list[Term]] = {}  # a server may spell a literal in another way
         for node in filter(is_literal, targets.nodes):
             written.setdefault(same_value(node), []).append(node)
-        counts = not _AGGREGATES.isdisjoint(select.tokens)
-        found: set[tuple[Term | None, ...]] = set()
+        counts = query.aggregates or bool(query.find(*SLICES))
+        found: set[Row] = set()
         for entry in entries(targets, self._graph):
-            query = Query("shapes/select", columns, pieces=pieces, entry=entry, counts=counts)
+            asked = Query("shapes/select", columns, tree=query, entry=entry, counts=counts)
             rows = [
                 (focus, *rest)
-                for this, *rest in engine.select(query)
+                for this, *rest in engine.select(asked)
                 if this
                 for focus in written.get(same_value(this), [this])
             ]
@@ -65,126 +100,52 @@ class Selects:
                 kept = self._graph.among(targets, {row[0] for row in rows if row[0]})
                 rows = [row for row in rows if row[0] in kept]
             found.update(rows)
-        return [{c: cell for c, cell in zip(columns, row, strict=True) if cell} for row in found]
+        return found
 
-    def _engine(self, select: Select, targets: Targets) -> Source:
-        """The one source that can answer a query: a part that holds all it reads, or a copy."""
-        source = self._graph.source
-        if len(source.parts) == 1:
-            return source.parts[0]
-        predicates = _predicates(select.tokens)
-        holding = [
-            part
-            for part in source.parts
-            if predicates is None or part.used([Role("subject", p) for p in predicates])
-        ]
-        if len(holding) == 1:
-            return holding[0]
-        triples = source.at_hand() if predicates is None else whole(source, predicates=predicates)
-        if triples is None:
-            raise IncompleteError("its query may read any property, and there are several sources")
-        return TableSource.of(triples, "the triples that a SPARQL constraint reads")
+    def _engine(self, query: Node, targets: Targets) -> Source | None:
+        """A source that holds all that a query reads and knows its focus nodes, if there is one."""
+        source, predicates = self._graph.source, predicates_of(query)
+        holding = list(source.parts)
+        if holding[1:] and predicates is not None:
+            classes = self._graph.subclasses(*targets.classes)
+            roles = [Role("type", cls) for cls in classes]
+            roles += [
+                Role("subject", p) for p in (*predicates, *targets.subjects_of, *targets.objects_of)
+            ]
+            if not targets.nodes or not (query.find("repeat") or any(map(is_blank, targets.nodes))):
+                holding = [part for part in holding if part.used(roles)] or holding[:1]
+        if not holding[1:]:
+            plain = not targets.nodes and _is_plain(query)
+            return holding[0] if holding[0].traits.knows_unicode or plain else None
+        if self._whole is None and all(part.arrays() is not None for part in source.parts):
+            self._whole = TableSource.of(source.match(), "the sources together")
+        return self._whole
 
-    def _elsewhere(self, engine: Source, targets: Targets) -> bool:
-        """Whether some focus nodes are known only to another source than `engine`."""
-        roles = [Role("type", cls) for cls in self._graph.subclasses(*targets.classes)]
-        roles += [Role("subject", p) for p in targets.subjects_of + targets.objects_of]
-        return any(part.used(roles) for part in self._graph.source.parts if part is not engine)
+    def _copy(self, query: Node, focus: Set[Term] | None) -> Source:
+        triples = excerpt(query, focus, self._graph)
+        if query.calls("DATATYPE") and any(loses_datatype(o) for _, _, o in triples):
+            raise IncompleteError(_FOLDED)
+        return TableSource.of(triples, "the triples that a query reads")
+
+
+def _is_plain(query: Node) -> bool:
+    doubtful = query.find(*_INTRICATE) or query.calls("ISIRI", "ISURI")
+    return not doubtful and len(query.find("focus")) < 2
 
 
 def hindrance(select: Select, source: Source) -> str | None:
-    """Why one query for all the focus nodes would not give the results that SHACL defines."""
-    if "LIMIT" in select.tokens or "OFFSET" in select.tokens:
-        return "its query has a LIMIT or an OFFSET, which holds for each focus node apart"
-    if any(g.subquery and not g.returns_this for g in _groups(select.tokens)):
-        return "a SELECT in its query does not return $this, as SHACL requires"
-    tables = [part for part in source.parts if part.arrays() is not None]
-    if "DATATYPE" in select.tokens and tables:
-        named = [token[1:-1] for token in select.tokens if is_iri_token(token)]
-        if any(loses_datatype(o) for t in tables for _, _, o in t.match(predicates=named)):
-            return "its query asks for datatypes that the embedded store does not keep"
+    """Why a query would not give the results that SHACL defines."""
+    asked = [call for call in select.query.find("call") if call.text == "DATATYPE"]
+    if not asked:
+        return None
+    predicates = None if any(c.mentions(THIS) for c in asked) else predicates_of(select.query)
+    for table in (part.arrays() for part in source.parts):
+        if table is not None:
+            columns = (table.decode(table.pairs(p)[1]) for p in predicates or ())
+            objects = table.terms if predicates is None else (o for own in columns for o in own)
+            if any(map(loses_datatype, objects)):
+                return _FOLDED
     return None
-
-
-@dataclass
-class _Group:
-    """What stands between two braces, or the whole query.
-
-    A pattern is `scoped` if it has a clause that sees only the group's own variables, and a
-    subquery once its WHERE clause has begun.
-    """
-
-    start: int
-    subquery: bool
-    exists: bool = False
-    where: bool = False
-    returns_this: bool = False
-    mentions_this: bool = False
-    scoped: bool = False
-
-
-def _groups(tokens: Sequence[str]) -> Iterator[_Group]:
-    stack = [_Group(-1, True)]
-    for place, token in enumerate(tokens):
-        top = stack[-1]
-        if token == "{":
-            exists = tokens[place - 1] == "EXISTS"
-            subquery = tokens[place + 1] == "SELECT"
-            stack.append(_Group(place, subquery, exists, top.subquery and not top.scoped))
-            top.scoped |= top.subquery and not exists
-        elif token == "}":
-            yield stack.pop()
-            stack[-1].mentions_this |= top.mentions_this
-        elif top.subquery:
-            star = token == "*" and tokens[place - 1] in ("SELECT", "DISTINCT", "REDUCED")
-            top.returns_this |= (
-                not top.scoped and (token == "?this" or star) and _bare(tokens, place)
-            )
-        else:
-            top.mentions_this |= token == "?this"
-            top.scoped |= token in _SCOPED
-    yield stack.pop()
-
-
-def _bare(tokens: Sequence[str], place: int) -> bool:
-    """Whether a token of a projection stands outside every bracket."""
-    start = max(i for i in range(place) if tokens[i] == "SELECT")
-    return tokens[start:place].count("(") == tokens[start:place].count(")")
-
-
-def _pieces(tokens: Sequence[str]) -> list[str]:
-    """A query, cut wherever $this must be bound: in each group that can tell the difference."""
-    cuts = sorted(
-        group.start + 1
-        for group in _groups(tokens)
-        if not (group.subquery or group.exists)
-        and (group.where or (group.mentions_this and group.scoped))
-    )
-    return [" ".join(tokens[a:b]) for a, b in zip([0, *cuts], [*cuts, len(tokens)], strict=True)]
-
-
-def _predicates(tokens: Sequence[str]) -> set[Term] | None:
-    """The predicates that a query reads; None if it may read any."""
-    from rdflib import URIRef, Variable  # loads slowly
-    from rdflib.plugins.sparql.algebra import traverse
-    from rdflib.plugins.sparql.parser import parseQuery
-
-    found: set[Term] = set()
-    open_ended = False
-
-    def visit(node: Any) -> None:
-        nonlocal open_ended
-        name = getattr(node, "name", None)
-        if name == "TriplesBlock":
-            verbs = [verb for block in node["triples"] for verb in list(block)[1::3]]
-            open_ended |= any(isinstance(verb, Variable) for verb in verbs)
-            found.update(str(verb) for verb in verbs if isinstance(verb, URIRef))
-        elif name == "PathElt" and isinstance(part := node["part"], URIRef):
-            found.add(str(part))
-        open_ended |= name == "PathNegatedPropertySet"
-
-    traverse(parseQuery(" ".join(tokens)), visitPre=visit)
-    return None if open_ended else found
 
 
 def _filled(message: Term, row: Mapping[str, Term]) -> Term:

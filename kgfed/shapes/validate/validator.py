@@ -1,20 +1,20 @@
-"""`validate`: checking every focus node of a file, or the suspects of a server, against SHACL."""
+"""`validate`: what a graph's shapes find, and what they leave unchecked."""
 
 import os
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from kgfed.errors import IncompleteError, InputError
-from kgfed.progress import progress
 from kgfed.rdf.terms import Term, is_blank, n3
-from kgfed.rdf.vocabulary import OWL
 from kgfed.shapes.graph import ShapesGraph
+from kgfed.shapes.validate.blanks import described
+from kgfed.shapes.validate.checks import outcomes
 from kgfed.shapes.validate.core import Engine
+from kgfed.shapes.validate.coverage import NO_FOCUS, shape_coverage
+from kgfed.shapes.validate.focus import has_focus, in_use
 from kgfed.shapes.validate.model import (
     KGFED,
-    PAIRS,
     SH,
     Breach,
     Check,
@@ -22,89 +22,15 @@ from kgfed.shapes.validate.model import (
     Obstacle,
     Shape,
     Shapes,
-    Step,
-    Structure,
-    Targets,
-    chains,
     checks_of,
 )
-from kgfed.shapes.validate.neighbourhood import TYPES, Neighbourhood, Values, entries, union
+from kgfed.shapes.validate.neighbourhood import Neighbourhood
 from kgfed.shapes.validate.pyshacl import Delegate
 from kgfed.shapes.validate.reader import Reader
-from kgfed.shapes.validate.results import LEVELS, Failure, Unchecked, Validation, level_of
-from kgfed.shapes.validate.sparql import hindrance
-from kgfed.shapes.validate.suspects import SuspectSearch, home_of
-from kgfed.sources import Notes, Query, Source
-
-#: What a check found, or why it was not made.
-Outcome = list[Breach] | IncompleteError
-
-
-def outcomes(checks: Sequence[Check], engine: Engine) -> Iterator[tuple[Check, Outcome]]:
-    """The breaches of each check."""
-    graph = engine.graph
-    suspects: Mapping[Check, Set[Term]] = {}
-    with suppress(IncompleteError):  # only shortcuts: each check asks again for what it lacks
-        graph.learn(_classes(engine))
-        if home := home_of(graph.source):
-            progress.info("looking for suspects on %s", home.describe()[0].name)
-            plain = [check for check in checks if check.constraint.name != "sparql"]
-            suspects = SuspectSearch(home, engine).suspects(plain)
-            unscreened = {c: graph.focus(c.root.targets) for c in plain if c not in suspects}
-            _prefetch({**suspects, **unscreened}, engine)
-    last: tuple[Shape, Set[Term], Values] | None = None
-    for check in checks:
-        root, shape, constraint = check
-        try:
-            if constraint.name == "sparql":
-                yield check, list(engine.selects.breaches(shape, constraint, root.targets))
-                continue
-            nodes = suspects[check] if check in suspects else graph.focus(root.targets)
-            if not last or last[0] is not shape or last[1] is not nodes:
-                last = shape, nodes, graph.values(shape.path, nodes)
-            yield check, list(engine.breaches(shape, constraint, nodes, last[2])) if nodes else []
-        except IncompleteError as error:
-            yield check, error
-
-
-def has_focus(roots: Sequence[Shape], graph: Neighbourhood) -> bool:
-    """Whether any shape may have a focus node. Without one, a pass says nothing."""
-    groups = zip(*(root.targets for root in roots), strict=True)
-    targets = Targets(*(tuple(sorted(set().union(*group))) for group in groups))
-    home = home_of(graph.source)
-    try:
-        if home and not targets.nodes:
-            queries = (Query("shapes/any_focus", "x", entry=e) for e in entries(targets, graph))
-            if any(map(home.select, queries)):
-                return True
-        return bool(graph.focus(targets))
-    except IncompleteError:
-        return True
-
-
-def _classes(engine: Engine) -> Iterator[Term]:
-    for shape in engine.shapes.values():
-        yield from shape.targets.classes
-        yield from (c.value for c in shape.constraints if c.name == "class")
-
-
-def _prefetch(nodes: Mapping[Check, Set[Term]], engine: Engine) -> None:
-    """Fetch for all the checks together the first step of each path, and then the values' types."""
-    graph = engine.graph
-    wanted: dict[Step, set[Term]] = defaultdict(set)
-    for (_, shape, constraint), own in nodes.items():
-        steps = [way[0] for way in chains(shape.path) or () if way]
-        for step in steps + [Step(constraint.value)] * (constraint.name in PAIRS):
-            wanted[step] |= own
-    graph.fetch(wanted)
-    typed = (
-        union(graph.values(shape.path, own))
-        for (_, shape, constraint), own in nodes.items()
-        if constraint.name == "class"
-        or any(c.name == "class" for s in constraint.shapes for c in engine.shapes[s].constraints)
-    )
-    graph.fetch({TYPES: set().union(*typed)})
-
+from kgfed.shapes.validate.results import BLANK, LEVELS, Failure, Unchecked, Validation, level_of
+from kgfed.shapes.validate.sparql import Selects, hindrance
+from kgfed.shapes.validate.structure import reached, sound, well_founded, without
+from kgfed.sources import Notes, Source, SourceInfo
 
 File = str | os.PathLike[str]
 
@@ -112,7 +38,7 @@ File = str | os.PathLike[str]
 def read_shapes(shapes: File | Iterable[File]) -> Reader:
     """Read one shapes file, or several as one.
 
-    :raises InputError: if they cannot be read, hold no SHACL, or hold an ill-formed shape.
+    :raises InputError: if they cannot be read, or hold no SHACL.
     """
     graph = ShapesGraph.read(*([shapes] if isinstance(shapes, str | os.PathLike) else shapes))
     if not any(p.startswith((SH, KGFED)) or o.startswith(SH) for _, p, o in graph):
@@ -132,7 +58,7 @@ def validate(
 
     :param shapes: one or more RDF files.
     :param severity: the least severity to look for: `info`, `warning` or `violation`.
-    :raises InputError: if the shapes cannot be used.
+    :raises InputError: if the files cannot be read. An ill-formed shape is skipped and named.
     """
     if severity not in LEVELS:
         raise InputError(f"unknown severity {severity!r}; choose from {', '.join(LEVELS)}")
@@ -140,13 +66,22 @@ def validate(
     with Notes() as notes:
         run = _Run(graph, reader, LEVELS[LEVELS.index(severity) :])
         results = sorted(run.failures(), key=_order)
-        unchecked = tuple(dict.fromkeys(run.unchecked))
-        notes.missing += [f"unchecked in {reader.name(s)}: {reason}" for s, reason in unchecked]
-        notes.warnings += run.warnings(bool(results or unchecked))
+        roots = [run.shapes[root] for root in reader.roots]
+        lost = any(root.lost_targets for root in roots) or run.entails
+        focused = bool(results or lost) or has_focus(roots, run.graph)
+        coverage = shape_coverage(run.shapes, roots, run.graph, focused=focused)
+        notes.missing += [_said(reader, *gap) for gap in run.gaps]
+        notes.warnings += run.warnings(bool(results or run.gaps))
+        notes.warnings += [f"{NO_FOCUS}, so nothing was checked"] * (not focused)
+        blanks = described(set(_blanks(results)), graph)
     return Validation(
-        run=notes.finish(graph.describe()),
+        run=notes.finish(_with_imports(graph.describe(), reader.graph)),
         results=tuple(results),
-        unchecked=unchecked,
+        unchecked=_listed(run.gaps),
+        ill_formed=_listed(gap for gap in (*run.gaps, *run.idle) if gap[1].ill_formed),
+        not_checked=Counter(obstacle.parameter for _, obstacle in run.gaps),
+        schema_coverage=coverage,
+        blanks=blanks,
         shapes=len(reader.roots),
         delegated=run.delegated,
         severity=severity,
@@ -154,90 +89,149 @@ def validate(
     )
 
 
+#: An obstacle, and the shape that has it.
+Gap = tuple[Term, Obstacle]
+
+
 class _Run:
+    """`gaps` holds what was not checked, and `idle` what had no focus node to be checked on."""
+
     def __init__(self, source: Source, reader: Reader, levels: Sequence[str]) -> None:
         self._reader = reader
         self._levels = levels
-        self._shapes = {node: _hindered(shape, source) for node, shape in reader.shapes.items()}
-        self._structure = Structure(self._shapes)
-        self._engine = Engine(self._shapes, self._structure, Neighbourhood(source))
+        self.graph = Neighbourhood(source)
+        self._selects = Selects(self.graph)
         self._delegate = Delegate(reader, source)
+        self._warnings: list[str] = []
+        aimed = {node: self._aimed(shape) for node, shape in reader.shapes.items()}
+        self.shapes = without(well_founded(aimed), self._hindrance)
         self.delegated = 0
-        self.unchecked = [
-            Unchecked(node, f"it asks for the entailment {n3(regime)}, and kgfed infers nothing")
+        self.idle: list[Gap] = []
+        reason = "it asks for the entailment {}, and kgfed infers nothing"
+        self.gaps: dict[Gap, None] = {
+            (node, Obstacle(reason.format(n3(regime)), False, SH + "entailment")): None
             for node in reader.graph.subjects(SH + "entailment")
             for regime in reader.graph.objects(node, SH + "entailment")
-        ]
+        }
+        self.entails = bool(self.gaps)
 
     def failures(self) -> list[Failure]:
-        found: list[Failure] = []
-        checks: list[Check] = []
-        for root in self._reader.roots:
-            if (delegated := self._by_pyshacl(root)) is not None:
-                found += delegated
-            else:
-                checks += filter(self._is_due, checks_of(self._shapes[root], self._shapes))
-        for check, outcome in outcomes(checks, self._engine):
+        found, roots = self._by_pyshacl()
+        shapes = self._checkable(roots)
+        engine = Engine(shapes, self.graph, self._selects)
+        checks = [c for root in roots for c in checks_of(shapes[root], shapes) if self._is_due(c)]
+        for check, outcome in outcomes(checks, engine):
             if isinstance(outcome, IncompleteError):
-                self.unchecked.append(
-                    Unchecked(check.shape.id, f"sh:{check.constraint.name}: {outcome}")
+                name = check.constraint.name
+                self.gaps[check.shape.id, Obstacle(f"sh:{name}: {outcome}", False, SH + name)] = (
+                    None
                 )
             elif outcome:
-                named = {c: _expected(c, self._shapes) for c in {b.constraint for b in outcome}}
+                named = {c: _expected(c, shapes) for c in {b.constraint for b in outcome}}
                 found += (_failure(b, check.root.id, named[b.constraint]) for b in outcome)
+        self._warnings += engine.literals.warnings
         return [failure for failure in found if level_of(failure.severity) in self._levels]
 
     def warnings(self, eventful: bool) -> Iterator[str]:
-        graph = self._reader.graph
-        yield from self._engine.literals.warnings
-        if eventful and any(info.missing for info in self._engine.graph.source.describe()):
+        reader, graph = self._reader, self._reader.graph
+        yield from self._warnings
+        yield from (f"{_said(reader, *gap)}; it has no focus node" for gap in self.idle)
+        for shape, word in reader.queries.forbidden:
+            yield (
+                f"a query in {reader.name(shape)} uses {word}, which SHACL forbids; "
+                "kgfed runs it, but other validators may not"
+            )
+        if eventful and any(info.missing for info in self.graph.source.describe()):
             yield "a source was not read in full, so a result may only reflect what is missing"
-        if graph.subjects(OWL + "imports"):
-            yield f"the owl:imports of {graph.name} were not fetched; add each with --shapes"
+        if graph.imports_unread:
+            yield f"some owl:imports of {graph.name} were not read; add each with --shapes"
         if graph.subjects(SH + "rule"):
             yield f"the sh:rule inferences of {graph.name} were not made"
-        roots = [self._shapes[root] for root in self._reader.roots]
-        if not (eventful or self.delegated or has_focus(roots, self._engine.graph)):
-            yield "no shape targets any node of the graph, so nothing was checked"
 
-    def _by_pyshacl(self, root: Term) -> list[Failure] | None:
-        """The results of a shape that kgfed cannot check whole. If none, it notes what is left."""
-        obstacles = list(self._structure.obstacles([root]))
-        why = ""
-        if obstacles and all(obstacle.delegable for _, obstacle in obstacles):
+    def _aimed(self, shape: Shape) -> Shape:
+        """A shape whose targets include the nodes that its queries find."""
+        for select in shape.target_queries:
             try:
-                failures = self._delegate.failures(root)
+                if why := hindrance(select, self.graph.source):
+                    lost = Obstacle(why, True, SH + "target")
+                else:
+                    nodes = self._selects.targeted(select).union(shape.targets.nodes)
+                    shape = replace(shape, targets=shape.targets._replace(nodes=tuple(nodes)))
+                    continue
             except IncompleteError as error:
-                why = f"; {error}"
+                lost = Obstacle(f"sh:target: {error}", False, SH + "target")
+            shape = replace(shape, lost_targets=(*shape.lost_targets, lost))
+        return shape
+
+    def _hindrance(self, _: Shape, constraint: Constraint) -> Obstacle | None:
+        why = constraint.select and hindrance(constraint.select, self.graph.source)
+        return Obstacle(why, True) if why else None
+
+    def _by_pyshacl(self) -> tuple[list[Failure], list[Term]]:
+        """The results of the shapes that only pySHACL can check whole, and the other shapes."""
+        found, rest = [], []
+        wanted = any(
+            o.delegable for s in self.shapes.values() for o in s.obstacles + s.lost_targets
+        )
+        for root in self._reader.roots:
+            within = reached(self._reader.shapes, [root]) if wanted else ()
+            obstacles = [o for node in within for o in self.shapes[node].obstacles]
+            obstacles += self.shapes[root].lost_targets
+            if obstacles and all(obstacle.delegable for obstacle in obstacles):
+                try:
+                    found += self._delegate.failures(root)
+                except IncompleteError as error:
+                    self._warnings.append(f"{obstacles[0].reason}; {error}")
+                else:
+                    self.delegated += 1
+                    continue
+            rest.append(root)
+        return found, rest
+
+    def _checkable(self, roots: Sequence[Term]) -> Shapes:
+        """What can be checked of some shapes with targets. The rest is noted."""
+        within = reached(self.shapes, roots)
+        weakened = {node for node in within if self.shapes[node].obstacles}
+        weakened = in_use(weakened, roots, self.shapes, self.graph)
+        shapes = sound(self.shapes, weakened, self._reader.name)
+        negating = {node for node in within if shapes[node] is not self.shapes[node]}
+        used = weakened | in_use(negating, roots, self.shapes, self.graph)
+        self.gaps |= {(root, lost): None for root in roots for lost in shapes[root].lost_targets}
+        for node in sorted(within):
+            if node in used:
+                self.gaps |= {(node, obstacle): None for obstacle in shapes[node].obstacles}
             else:
-                self.delegated += 1
-                return failures
-        self.unchecked += [Unchecked(node, obstacle.reason + why) for node, obstacle in obstacles]
-        return None
+                self.idle += [(node, obstacle) for obstacle in self.shapes[node].obstacles]
+        return shapes
 
     def _is_due(self, check: Check) -> bool:
         root, shape, constraint = check
-        if constraint.name != "property" and level_of(shape.severity) not in self._levels:
-            return False
-        for node, _ in self._structure.obstacles(constraint.references):
-            reason = f"sh:{constraint.name}: it depends on {self._reader.name(node)}"
-            self.unchecked.append(Unchecked(shape.id, reason))
-            return False
-        return any(root.targets)
+        severe = constraint.name == "property" or level_of(shape.severity) in self._levels
+        return severe and any(root.targets)
 
 
-def _hindered(shape: Shape, source: Source) -> Shape:
-    """A shape in which each query that kgfed cannot run on this source has become an obstacle."""
-    reasons = {
-        c: why for c in shape.constraints if c.select and (why := hindrance(c.select, source))
-    }
-    if not reasons:
-        return shape
-    return replace(
-        shape,
-        constraints=tuple(c for c in shape.constraints if c not in reasons),
-        obstacles=(*shape.obstacles, *(Obstacle(why, True) for why in reasons.values())),
-    )
+def _said(reader: Reader, shape: Term, obstacle: Obstacle) -> str:
+    if obstacle.ill_formed:
+        return f"{reader.name(obstacle.ill_formed)} is ill-formed: {obstacle.reason}"
+    return f"unchecked in {reader.name(shape)}: {obstacle.reason}"
+
+
+def _listed(gaps: Iterable[Gap]) -> tuple[Unchecked, ...]:
+    return tuple(dict.fromkeys(Unchecked(o.ill_formed or shape, o.reason) for shape, o in gaps))
+
+
+def _blanks(results: Iterable[Failure]) -> Iterator[Term]:
+    for failure in results:
+        yield from (term for term in (failure.focus, failure.value) if term and is_blank(term))
+        yield from (label for text in failure.messages for label in BLANK.findall(text))
+
+
+def _with_imports(sources: Sequence[SourceInfo], shapes: ShapesGraph) -> list[SourceInfo]:
+    """The imports of the shapes bear on the verdict as those of the data do."""
+    first, *rest = sources
+    read, unread = first.imports_read, first.imports_unread
+    read, unread = read + shapes.imports_read, unread + shapes.imports_unread
+    return [replace(first, imports_read=read, imports_unread=unread), *rest]
 
 
 def _failure(breach: Breach, root: Term, expected: tuple[Term, ...]) -> Failure:
@@ -253,7 +247,9 @@ def _failure(breach: Breach, root: Term, expected: tuple[Term, ...]) -> Failure:
         expected=expected,
         found=breach.found,
         messages=breach.messages or shape.messages,
-        constraint=constraint.value if constraint.select else None,
+        constraint=constraint.value
+        if constraint.component == SH + "SPARQLConstraintComponent"
+        else None,
     )
 
 

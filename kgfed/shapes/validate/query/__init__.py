@@ -1,0 +1,1 @@
+"""The SPARQL of a shapes file: parsed into a tree, pre-bound there, and written out."""
