@@ -4,7 +4,13 @@ async function enrol(roster) {
   const page = Number(roster.dataset.page);
   const hint = "Search by name, label or IRI";
   const search = element("input", { type: "search", placeholder: hint, ariaLabel: hint });
-  const cause = element("select", { ariaLabel: "Cause", hidden: rules.length < 2 });
+  const among = element("select", { ariaLabel: "Among" });
+  const steps = [...new Set(members.map((member) => member[2]))].filter(Boolean).sort((a, b) => a - b);
+  const choices = [
+    ["All individuals", () => true],
+    ...rules.map((rule, at) => [`Cause ${at + 1}: ${rule}`, (member) => member[3].some(([of]) => of === at)]),
+    ...steps.map((step) => [`Freed by step ${step} of the advice`, (member) => member[2] === step]),
+  ];
   const bar = element("div", { className: "search" });
   const holder = element("div");
   const status = element("p", { className: "status" });
@@ -55,11 +61,11 @@ async function enrol(roster) {
   function filter() {
     const query = search.value.trim().replace(/^<(.*)>$/, "$1");
     const wanted = query.toLowerCase().split(/\s+/).filter(Boolean);
-    const rule = cause.selectedIndex - 1;
+    const [, chosen] = choices[among.selectedIndex];
     const [exact, others] = [[], []];
     members.forEach((member, at) => {
-      const [name, terms, , reasons] = member;
-      if (rule >= 0 && !reasons.some((reason) => reason[0] === rule)) return;
+      const [name, terms] = member;
+      if (!chosen(member)) return;
       if (wanted.length) words[at] ??= `${name} ${terms.join(" ")}`.toLowerCase();
       if (!wanted.every((word) => words[at].includes(word))) return;
       const named = query && (name.split(" ", 1)[0] === query || terms.includes(query));
@@ -71,11 +77,10 @@ async function enrol(roster) {
     if (found.length === 1) holder.firstChild.open = true;
   }
 
-  cause.append(new Option("All causes"));
-  rules.forEach((rule, at) => cause.append(new Option(`${at + 1}. ${rule}`)));
-  search.oninput = cause.onchange = filter;
+  for (const [text] of choices) among.append(new Option(text));
+  search.oninput = among.onchange = filter;
   more.onclick = () => extend(page * 10);
-  bar.append(search, cause);
+  bar.append(search, among);
   status.append(count, more);
   roster.replaceChildren(bar, holder, status);
   filter();

@@ -214,16 +214,16 @@ def _place(
 def arrow(start: Box, end: Box, others: Iterable[Box], *, bent: bool, head: float = 8) -> Arrow:
     if start is end:
         right = start.x + start.width / 2
-        return _headed((right, start.y - 8), (right + 64, start.y), (right, start.y + 8), head)
+        return headed((right, start.y - 8), (right + 64, start.y), (right, start.y + 8), head)
     dx, dy = end.x - start.x, end.y - start.y
     low, high = sorted((start.x, end.x))
     passes = not dy and any(box.y == start.y and low < box.x < high for box in others)
     bend = (60 if passes else 28 if bent else 0) / hypot(dx, dy)
     control = start.x + dx / 2 - dy * bend, start.y + dy / 2 + dx * bend
-    return _headed(start.border(control), control, end.border(control), head)
+    return headed(start.border(control), control, end.border(control), head)
 
 
-def _headed(start: Point, control: Point, end: Point, head: float) -> Arrow:
+def headed(start: Point, control: Point, end: Point, head: float) -> Arrow:
     length = hypot(end[0] - control[0], end[1] - control[1]) or 1
     dx, dy = (end[0] - control[0]) / length, (end[1] - control[1]) / length
     x, y = end[0] - head * dx, end[1] - head * dy
@@ -231,13 +231,15 @@ def _headed(start: Point, control: Point, end: Point, head: float) -> Arrow:
     return Arrow(start, control, (x + dx, y + dy), [end, *barbs], marked=False)
 
 
-def label_of(curve: Arrow, lines: Sequence[Caption], taken: Sequence[Box]) -> Box:
-    """The free place nearest to the middle of an arrow: along it, or else to its side."""
+def label_of(
+    curve: Arrow, lines: Sequence[Caption], taken: Sequence[Box], near: float = 0.5
+) -> Box:
+    """The free place nearest to a share of the way along an arrow: on it, or else to its side."""
     width, height = max(line.width for line in lines) + 4, LINE * len(lines)
     points = curve.start, curve.control, curve.end
     spots = [
         [(1 - t) ** 2 * a + 2 * t * (1 - t) * b + t**2 * c for a, b, c in zip(*points, strict=True)]
-        for t in (0.5, 0.62, 0.38, 0.72, 0.28)
+        for t in (near + step for step in (0, 0.12, -0.12, 0.22, -0.22))
     ]
     boxes = (
         Box(x + side * shift, y, width, height, lines)

@@ -6,9 +6,9 @@ from textwrap import wrap
 from typing import NamedTuple
 
 from kgfed.reports.document import Paths, Stop
-from kgfed.reports.html.drawings import LINE, Arrow, Box, arrow, caption, frame, label_of
+from kgfed.reports.html.drawings import LINE, Arrow, Box, arrow, caption, frame, headed, label_of
 
-_GAP, _RISE = 18.0, 50.0
+_GAP, _RISE = 18.0, 52.0
 #: The characters in a line of a stop, and the lines of its name.
 _WIDTH, _LINES = 28, 3
 
@@ -28,14 +28,20 @@ def tree(paths: Paths) -> Tree:
     arrows, labels = [], list[tuple[Box, bool]]()
     pairs = {hop[:2] for hop in paths.hops}
     for hop in paths.hops:
-        others = [box for at, box in enumerate(boxes) if at not in hop[:2]]
-        width = 1 + 5 * min(hop.share, 1)
-        bent = (hop.end, hop.start) in pairs
-        line = arrow(boxes[hop.start], boxes[hop.end], others, bent=bent, head=7 + width * 1.4)
+        start, end = boxes[hop.start], boxes[hop.end]
+        width = 1 + 4 * min(hop.share, 1)
+        head = 7 + width * 1.3
+        if end.y < start.y:
+            line = _rising(start, end, head)
+        else:
+            others = [box for at, box in enumerate(boxes) if at not in hop[:2]]
+            line = arrow(start, end, others, bent=(hop.end, hop.start) in pairs, head=head)
         arrows.append((line._replace(marked=bool(hop.flag)), width))
         if texts := [caption(text, _WIDTH) for text in (hop.label, hop.flag) if text]:
             taken = [*boxes, *(box for box, _ in labels)]
-            labels.append((label_of(line, texts, taken), bool(hop.flag)))
+            labels.append(
+                (label_of(line, texts, taken, near=0.3 + 0.1 * len(texts[1:])), bool(hop.flag))
+            )
     nodes = [
         (
             box,
@@ -45,6 +51,14 @@ def tree(paths: Paths) -> Tree:
         for at, (box, stop) in enumerate(zip(boxes, paths.stops, strict=True))
     ]
     return Tree(frame([*boxes, *(box for box, _ in labels)]), nodes, arrows, labels, paths.caption)
+
+
+def _rising(start: Box, end: Box, head: float) -> Arrow:
+    """It leaves straight up, which keeps its label clear of its neighbours'."""
+    low, high = start.y - start.height / 2, end.y + end.height / 2
+    reach = end.width / 2 - 6
+    x = end.x + max(-reach, min(reach, (start.x - end.x) / 4))
+    return headed((start.x, low), (start.x, (low + high) / 2), (x, high), head)
 
 
 def _box(stop: Stop, *, top: bool) -> Box:
@@ -78,7 +92,7 @@ def _placed(paths: Paths, boxes: Sequence[Box]) -> list[Box]:
     tallest: dict[int, float] = defaultdict(float)
     for stop, level in depth.items():
         tallest[level] = max(tallest[level], boxes[stop].height)
-    rises = {level: _RISE if level > 1 else _RISE * 0.7 for level in tallest}
+    rises = {level: _RISE if level > 1 else _RISE * 0.8 for level in tallest}
     for hop in paths.hops:
         if hop.flag or len(children[hop.end]) > 2:
             rises[depth[hop.start]] = _RISE + LINE

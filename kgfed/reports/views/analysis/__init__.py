@@ -37,7 +37,7 @@ def document(result: Analysis) -> Document:
     sections.append(_examined(reading))
     unused = [f"{count:,} {names.short(term)}" for term, count in result.unused.items()]
     return Document(
-        f"Contradictions in {graph_name(result.run)}",
+        f"Analysis of {graph_name(result.run)}",
         verdict(result),
         sections,
         headline(result.schema_coverage, result.run, names, unused),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kgfed.contradictions.results import Cause, Fault, Route, Unsatisfiable
 from kgfed.reports.document import Block, Code, Items, More, Omitted, OnPage, Paragraph, Section
-from kgfed.reports.views.analysis.paths import paths
+from kgfed.reports.views.analysis.paths import LEGEND, class_paths, paths
 from kgfed.reports.views.analysis.reading import Reading
 from kgfed.reports.views.analysis.verdict import entities, individuals
 from kgfed.reports.words import number
@@ -15,7 +15,7 @@ from kgfed.reports.words import number
 SHOWN = 5
 #: The lines that a short report spends on explanations.
 LINES = 26
-#: The causes that get a drawing.
+#: The causes, and the classes, that get a drawing.
 DRAWN = 200
 
 
@@ -31,14 +31,15 @@ def sections(reading: Reading) -> Iterator[Section]:
     """A short report explains the first entry, and then those for which it has lines left."""
     result, names = reading.result, reading.names
     causes = [_cause(*pair, reading) for pair in enumerate(result.causes, 1)]
-    classes = [_root(found, reading) for found in result.unsatisfiable if not found.because_of]
+    roots = (found for found in result.unsatisfiable if not found.because_of)
+    classes = [_root(*pair, reading) for pair in enumerate(roots, 1)]
     properties = [
         _Entry(names.readable(found.property), Code("", names.explanation(found.justification)))
         for found in result.unsatisfiable_properties
     ]
     annotations = [_fault(fault, reading) for fault in result.annotation_faults]
     skos = [_fault(fault, reading) for fault in result.skos_faults]
-    left = LINES
+    left, drawn = LINES, bool(result.entities)
     for title, entries, nouns in (
         ("Causes", causes, ("cause", "causes")),
         ("The topmost classes that can have no instance", classes, ("root", "roots")),
@@ -59,13 +60,14 @@ def sections(reading: Reading) -> Iterator[Section]:
             short.append(Omitted(len(entries) - SHOWN, *nouns))
         elif named:
             short.append(Paragraph(f"(--verbose explains {'these' if named[1:] else 'this'})"))
-        unfolded = SHOWN if entries is causes else 2
+        unfolded = SHOWN if entries is causes else 3
         full = [
             Section(entry.title, [*entry.full, entry.explanation], place >= unfolded)
             for place, entry in enumerate(entries)
         ]
         if entries:
-            yield Section(title, [More(full, short)], layout="cards")
+            legend = [OnPage(lambda: [Paragraph(LEGEND)])] * (entries is causes and drawn)
+            yield Section(title, [*legend, More(full, short)], layout="cards")
 
 
 def _cause(place: int, cause: Cause, reading: Reading) -> _Entry:
@@ -91,10 +93,11 @@ def _cause(place: int, cause: Cause, reading: Reading) -> _Entry:
     return _Entry(title, reading.example(cause.example), short, full)
 
 
-def _root(found: Unsatisfiable, reading: Reading) -> _Entry:
+def _root(place: int, found: Unsatisfiable, reading: Reading) -> _Entry:
     below = number(found.below or 0, "class", "classes", exact=reading.result.entities_complete)
     title = reading.names.readable(found.cls) + f", with {below} below it" * bool(found.below)
-    return _Entry(title, Code("", reading.names.explanation(found.justification)))
+    picture = [OnPage(partial(class_paths, found, reading))] * (place <= DRAWN)
+    return _Entry(title, Code("", reading.names.explanation(found.justification)), (), picture)
 
 
 def _fault(fault: Fault, reading: Reading) -> _Entry:

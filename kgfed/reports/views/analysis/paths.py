@@ -4,17 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from kgfed.contradictions.disjointness.closure import DisjointPair
 from kgfed.contradictions.explanations import Axioms, Group
-from kgfed.contradictions.results import Cause
+from kgfed.contradictions.results import Cause, Unsatisfiable
+from kgfed.ontology.axioms import Violation
 from kgfed.ontology.roles import EVERYTHING, RoleGraph
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Triple
+from kgfed.rdf.terms import Triple, is_blank
 from kgfed.reports.document import Block, Hop, Paths, Stop
 from kgfed.reports.manchester import KEYWORDS, Axiom
 from kgfed.reports.views.analysis.reading import Reading
 from kgfed.reports.words import number
 from kgfed.sources import Role, roles_of
 
+LEGEND = (
+    "Read a drawing upwards: from what the data asserts (blue), through the axioms, to the rule"
+    " that is broken. The number and the width of an arrow count the individuals that clash"
+    " through that axiom. Red marks what the advice would remove."
+)
 #: Further routes are drawn while the picture has at most so many stops, and so many assertions.
 _STOPS, _BRANCHES = 18, 5
 #: A cause whose first route has more stops gets no picture.
@@ -49,7 +56,7 @@ def paths(cause: Cause, reading: Reading) -> list[Block]:
             for options in _starts(group)
             for role in [role for role in options if role in schema.steps] or options[:1]
         ]
-        route = _edges(roles, schema, proof, cause, reading)
+        route = _edges(roles, schema, proof, cause.violation, reading)
         more = edges | {edge[:2]: edge for edge in route} | edges
         roles = list(dict.fromkeys([*asserted, *roles]))
         size = len({start for start, _ in more})
@@ -62,11 +69,33 @@ def paths(cause: Cause, reading: Reading) -> list[Block]:
     if not edges:
         return []
     exact = reading.result.complete and cause.exact and not cause.counted
-    caption = "Read upwards, from what the data asserts. A number counts the individuals"
-    caption += " whose contradiction uses that assertion or axiom"
-    caption += "." if exact else ", among those that were explained."
-    caption += " Some paths are left out." * (len(drawn) < sum(len(g.proofs) for g in groups))
-    return [Paths(*_weighed(list(edges.values()), asserted, cause, reading), caption)]
+    notes = ["The numbers count only the individuals that were explained."] * (not exact)
+    notes += ["Some paths are left out."] * (len(drawn) < sum(len(g.proofs) for g in groups))
+    return [Paths(*_weighed(list(edges.values()), asserted, cause, reading), " ".join(notes))]
+
+
+def class_paths(found: Unsatisfiable, reading: Reading) -> list[Block]:
+    """The paths from a class that can have no instance, if they end at two disjoint classes."""
+    names, schema = reading.names, RoleGraph(found.justification)
+    if len(schema.disjointness) != 1 or len(schema.disjointness[0]) != 2:
+        return []
+    (left, one), (right, other) = schema.disjointness[0]
+    broken = DisjointPair(left, right, (*one, *other)).violation
+    start = Role("type", found.cls)
+    edges = list(_edges([start], schema, found.justification, broken, reading))
+    nodes = list(dict.fromkeys([None, *(node for edge in edges for node in edge[:2])]))
+
+    def stop(node: _Node) -> Stop:
+        if isinstance(node, Role):
+            note = "an instance of" if node == start else ""
+            return Stop(_role_name(node, reading), note)
+        return Stop(node.text if node else broken.rule.spell(names.readable))
+
+    hops = [
+        Hop(nodes.index(start), nodes.index(end), 0.2, _keyword(axioms) * bool(axioms))
+        for start, end, axioms in edges
+    ]
+    return [Paths([stop(node) for node in nodes], hops)] * (len(nodes) <= _LARGEST)
 
 
 def _routes(groups: Sequence[Group], reading: Reading) -> Iterator[tuple[Group, Axioms]]:
@@ -92,11 +121,11 @@ def _starts(group: Group) -> list[list[Role]]:
 
 
 def _edges(
-    asserted: Sequence[Role], schema: RoleGraph, proof: Axioms, cause: Cause, reading: Reading
+    asserted: Sequence[Role], schema: RoleGraph, proof: Axioms, broken: Violation, reading: Reading
 ) -> Iterator[_Edge]:
     roles = list(dict.fromkeys([*asserted, *[EVERYTHING] * (EVERYTHING in schema.steps)]))
-    named = cause.violation.rule.terms
-    used = set(cause.violation.axioms)
+    named = broken.rule.terms
+    used = set(broken.axioms)
     for axiom in schema.disjointness:
         used.update(t for cls, triples in axiom if cls in named for t in triples)
     last = []
@@ -133,8 +162,8 @@ def _weighed(
     reached = {edge.end for edge in edges}
 
     def holders(role: Role) -> Stop:
-        held, (one, many) = count(users[role]), _HOLDERS[role.kind]
-        return Stop(names.readable(role.term), number(held, one, many), _flag(steps.get(role, 0)))
+        held, (one, many) = _holders(role, users[role], reading), _HOLDERS[role.kind]
+        return Stop(_role_name(role, reading), number(held, one, many), _flag(steps.get(role, 0)))
 
     def stop(node: _Node) -> Stop:
         if node is None:
@@ -143,7 +172,7 @@ def _weighed(
         if isinstance(node, Axiom):
             return Stop(node.text, "", _flag(reading.step(node.triples)))
         leaf = node in asserted and node not in reached
-        return holders(node) if leaf else Stop(names.readable(node.term))
+        return holders(node) if leaf else Stop(_role_name(node, reading))
 
     def weight(edge: _Edge) -> int:
         if edge.axioms:
@@ -181,7 +210,31 @@ def _suspect_roles(
             yield roles, max(sorted(set(steps)), key=steps.count)
 
 
+def _role_name(role: Role, reading: Reading) -> str:
+    name = reading.names.readable(role.term)
+    return name[1:-1] if is_blank(role.term) and name.startswith("(") else name
+
+
+def _holders(role: Role, groups: Iterable[Group], reading: Reading) -> int:
+    """How many individuals the assertions of some groups give a role."""
+    individual = reading.result.explanations.individual
+    end = 2 if role.kind == "object" else 0
+    return len(
+        {
+            individual.get(fact[end], fact[end])
+            for group in groups
+            for place, roles in enumerate(_starts(group))
+            if role in roles
+            for block in group.cases.blocks
+            if block.size and place < len(block.choices)
+            for fact in block.choices[place]
+            if role.term == fact[2 if role.kind == "type" else 1]
+        }
+    )
+
+
 def _keyword(axioms: Iterable[Triple]) -> str:
+    """The word for a step. One through a class expression follows from its meaning."""
     return next((KEYWORDS[p] for _, p, _ in axioms if p in KEYWORDS and p != v.TYPE), "implies")
 
 
