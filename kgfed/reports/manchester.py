@@ -68,7 +68,8 @@ class Structure:
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.parts: dict[Term, list[Triple]] = {}
         self.users: dict[Term, Triple] = {}
-        for triple in sorted(t for t in triples if v.is_vocabulary(t[1]) and not is_plain(t)):
+        building = (t for t in triples if v.is_vocabulary(t[1]) and not is_plain(t))
+        for triple in sorted(building, key=lambda triple: (_is_part(triple), triple)):
             s, p, o = triple
             if _is_part(triple):
                 self.parts.setdefault(s, []).append(triple)
@@ -140,8 +141,8 @@ class _Writer:
         """The triple that makes an axiom of the expression or the list that another is in."""
         seen = {triple}
         while _is_part(triple) and (is_blank(triple[0]) or triple[1] in _SYNTAX):
-            user = self._own.users.get(triple[0]) or self._context.users.get(triple[0])
-            if user is None or user in seen:
+            users = (known.users.get(triple[0]) for known in (self._own, self._context))
+            if (user := next((u for u in users if u and u not in seen), None)) is None:
                 break
             seen.add(triple := user)
         return triple

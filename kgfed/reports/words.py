@@ -40,22 +40,14 @@ class Names:
                 taken.add(prefix)
 
     def short(self, term: Term) -> str:
-        """A prefixed name where there is one; else the term as N-Triples writes it."""
-        if is_blank(term):
-            return self._blanks.setdefault(term, f"_:b{len(self._blanks) + 1}")
-        if is_iri(term):
-            cut = max(term.rfind("#"), term.rfind("/"), term.rfind(":")) + 1
-            prefix = self._prefixes.get(term[:cut])
-            return n3(term) if prefix is None or cut == len(term) else f"{prefix}:{term[cut:]}"
-        value, mark, datatype = term.rpartition('"^^<')
-        typed = mark and term.startswith('"') and term.endswith(">")
-        return f'{value}"^^{self.short(datatype[:-1])}' if typed else term
+        """A prefixed name, or a blank class's expression; else the term as N-Triples writes it."""
+        if self._is_expression(term):
+            return manchester.expression(term, self._in_axiom, self._structure)
+        return self._name(term)
 
     def full(self, term: Term) -> str:
-        """The short name, and the label if it says more; or the expression of a blank class."""
-        if is_blank(term) and term in self._structure.parts:
-            return manchester.expression(term, self._in_axiom, self._structure)
-        return self._labelled(term)
+        """The short name, and the label if it says more than the name does."""
+        return self.short(term) if self._is_expression(term) else self._labelled(term)
 
     def readable(self, term: Term) -> str:
         """As `full`, but with a label only for an IRI that says nothing without it."""
@@ -81,7 +73,7 @@ class Names:
     ) -> str:
         """A justification as Protégé shows it: an axiom a line, with labels for opaque IRIs.
 
-        A key to the labels follows. Names that all share a namespace go without it.
+        A key to labels and blank nodes follows. Names that all share a namespace go without it.
 
         :param note: gives a comment for the triples of a line.
         """
@@ -97,6 +89,8 @@ class Names:
         local = {t: t[len(v.namespace(t)) :] for t in bare} if len(spaces) == 1 else {}
 
         def name(term: Term) -> str:
+            if is_blank(term):
+                return self._name(term)
             return quoted.get(term) or local.get(term) or self._in_axiom(term)
 
         found = manchester.axioms(triples, name, self._structure)
@@ -107,11 +101,26 @@ class Names:
             for axiom, comment in zip(found, notes, strict=True)
         ]
         key = ", ".join(f"{label} is {self.short(term)}" for term, label in quoted.items())
-        return "\n".join([*lines, f"# {key}"] if key else lines)
+        described = [self._labelled(t) for t in met if is_blank(t) and t in self._labels]
+        return "\n".join([*lines, *(f"# {text}" for text in (key, *described) if text)])
 
     @cached_property
     def _structure(self) -> manchester.Structure:
         return manchester.Structure(self._context)
+
+    def _name(self, term: Term) -> str:
+        if is_blank(term):
+            return self._blanks.setdefault(term, f"_:b{len(self._blanks) + 1}")
+        if is_iri(term):
+            cut = max(term.rfind("#"), term.rfind("/"), term.rfind(":")) + 1
+            prefix = self._prefixes.get(term[:cut])
+            return n3(term) if prefix is None or cut == len(term) else f"{prefix}:{term[cut:]}"
+        value, mark, datatype = term.rpartition('"^^<')
+        typed = mark and term.startswith('"') and term.endswith(">")
+        return f'{value}"^^{self.short(datatype[:-1])}' if typed else term
+
+    def _is_expression(self, term: Term) -> bool:
+        return is_blank(term) and term in self._structure.parts
 
     def _label(self, term: Term) -> str | None:
         """The label, if it says more than the name does."""
@@ -119,7 +128,7 @@ class Names:
         return None if label is None or _letters(label) in _letters(self.short(term)) else label
 
     def _labelled(self, term: Term) -> str:
-        name = self.short(term)
+        name = self._name(term)
         if is_blank(term) and (turtle := self._labels.get(term)):  # it is described, not labelled
             described = _IRI_OR_STRING.sub(lambda m: self.short(m[1]) if m[1] else m[0], turtle)
             return f"{name} {described}"
@@ -128,7 +137,7 @@ class Names:
 
     def _in_axiom(self, term: Term) -> str:
         telling = term in self._labels and (is_blank(term) or is_opaque(term))
-        return self._labelled(term) if telling else self.short(term)
+        return self._labelled(term) if telling else self._name(term)
 
 
 def number(count: int, noun: str, plural: str | None = None, *, exact: bool = True) -> str:

@@ -1,14 +1,15 @@
 """Pages, as Chromium shows them."""
 
+import json
 import random
 
 import pytest
 
 import kgfed
 from kgfed import overview
-from kgfed.reports.document import Code, Document, Drawing, Section, Table
+from kgfed.reports.document import Code, Document, Drawing, Hop, Paths, Section, Stop, Table
 from kgfed.reports.html.page import UNPACKED, as_html
-from tests.support import graph_of, run
+from tests.support import EX, graph_of, run
 from tests.support.browser import OVERLAPS, chromium, viewing
 
 GRAPHS = {
@@ -108,6 +109,64 @@ def test_no_texts_overlap_in_random_drawings(browser, tmp_path):
     with viewing(browser, page_of(tmp_path, *drawings)) as page:
         assert page.locator("svg").count() == len(drawings)
         assert page.evaluate(OVERLAPS) == []
+
+
+def test_no_texts_overlap_in_random_paths(browser, tmp_path):
+    rng = random.Random(2)
+    pictures = []
+    for _ in range(100):
+        names = ["A", "p some (B or C) " * 6, "x" * 90]
+        stops = [
+            Stop(rng.choice(names), rng.choice(["", "12 typed"]), rng.choice(["", "", "suspect"]))
+            for _ in range(rng.randint(2, 14))
+        ]
+        ends = {(start, rng.randrange(start)) for start in range(1, len(stops))}
+        ends |= {tuple(rng.sample(range(len(stops)), 2)) for _ in range(rng.randrange(3))}
+        hops = [
+            Hop(*pair, rng.random(), "SubClassOf (1,234)", rng.choice(["", "suspect"]))
+            for pair in sorted(ends)
+        ]
+        pictures.append(Paths(stops, hops))
+    with viewing(browser, page_of(tmp_path, *pictures)) as page:
+        assert page.locator("svg").count() == len(pictures)
+        assert page.evaluate(OVERLAPS) == []
+
+
+def test_the_page_of_dbpedia50(data, browser, tmp_path):
+    graph, schema = (data / name for name in GRAPHS["dbpedia50"])
+    result = kgfed.analyse(kgfed.open_graph(graph, schema=schema))
+    assert kgfed.render(result).count("\n") < 90
+    (tmp_path / "page.html").write_text(kgfed.render(result, "html"), "utf-8")
+    with viewing(browser, tmp_path / "page.html") as page:
+        assert page.locator("h2").all_inner_texts()[:3] == ["Advice", "Causes", "Individuals"]
+        assert page.locator(".cards").first.locator(".paths").count() == 6
+        picture = page.locator(".paths").first
+        assert "dbo:Station" in picture.locator(".stop.suspect > title").all_text_contents()
+        assert "SubClassOf (329)" in picture.text_content()
+        status = page.locator(".roster [role=status]")
+        assert status.inner_text() == "10 of 446 individuals shown"
+        page.select_option(".roster select", index=2)
+        assert status.inner_text() == "10 of 33 individuals shown"
+        page.select_option(".roster select", label="Freed by step 1 of the advice")
+        first = json.loads(kgfed.render(result, "json"))["advice"][0]
+        assert status.inner_text() == f"10 of {first['clears']} individuals shown"
+        page.select_option(".roster select", index=0)
+        page.fill(".roster input", "<http://dbpedia.org/resource/DWGV-AM>")
+        assert "dbr:DWGV-AM Type dbo:Station" in page.inner_text(".roster details[open] mark")
+        assert "dbo:Agent DisjointWith dbo:Place" in page.inner_text(".roster pre")
+
+
+def test_a_long_list_of_individuals_is_searched_whole_and_shown_in_part(browser, tmp_path):
+    things = "".join(f':Q{n} a :A, :B ; rdfs:label "Thing number {n}" .' for n in range(3000))
+    aliased = ":Q7 owl:sameAs :other . :other :p :Q8 ."
+    result = kgfed.analyse(graph_of(f":A owl:disjointWith :B . {things} {aliased}"))
+    (tmp_path / "page.html").write_text(kgfed.render(result, "html"), "utf-8")
+    with viewing(browser, tmp_path / "page.html") as page:
+        assert page.inner_text(".roster [role=status]") == "10 of 3,000 individuals shown"
+        assert page.evaluate("document.querySelectorAll('*').length") < 500
+        for wanted, name in (("NUMBER 999 Q999", "Q999"), ("other", "Q7"), (f"{EX}Q29", "Q29")):
+            page.fill(".roster input", wanted)
+            assert f"{name}>" in page.locator(".roster summary").first.inner_text()
 
 
 def test_a_failed_section_says_so_and_the_rest_stays(monkeypatch):

@@ -87,7 +87,7 @@ def _cause(place: int, cause: Cause, reading: Reading) -> _Entry:
         shared = [f"`{text}` ({entities(count, exact)})" for text, count in reversed(lines.items())]
         full.append(Items("Through these axioms:", shared[:3]))
     short = [Paragraph(f"Most often: {text}") for text in routes[:1] if cause.entities > 1]
-    title = f"{place}. {cause.violation.rule.spell(names.readable)}"
+    title = f"{place}. {reading.rule(cause)}"
     counted = exact or (cause.counted and result.individuals_complete)
     title += f": broken by {individuals(cause.individuals, counted)}" * bool(cause.entities)
     return _Entry(title, reading.example(cause.example), short, full)

@@ -33,7 +33,7 @@ def individuals(reading: Reading) -> list[Block]:
         )
         for one, terms in aliases.items()
     ]
-    rules = [cause.violation.rule.spell(names.readable) for cause in result.causes]
+    rules = list(map(reading.rule, result.causes))
     blocks: list[Block] = [Roster(rules, proofs, members)]
     if result.unlisted:
         more = number(result.unlisted, "more entity", "more entities")

@@ -148,7 +148,7 @@ def _weighed(
     edges: Sequence[_Edge], asserted: Sequence[Role], cause: Cause, reading: Reading
 ) -> tuple[list[Stop], list[Hop]]:
     """An asserted role that others also lead to gets a stop of its own for its assertions."""
-    names, count = reading.names, reading.result.explanations.count
+    count = reading.result.explanations.count
     groups = [group for group in reading.groups(cause) if group.cases.entities]
     users: dict[tuple[str, ...], list[Group]] = defaultdict(list)
     steps: dict[Role, int] = {}
@@ -168,7 +168,7 @@ def _weighed(
     def stop(node: _Node) -> Stop:
         if node is None:
             flag = _flag(reading.step(cause.violation.axioms))
-            return Stop(rule.spell(names.readable), f"broken by {total:,}", flag)
+            return Stop(reading.rule(cause), f"broken by {total:,}", flag)
         if isinstance(node, Axiom):
             return Stop(node.text, "", _flag(reading.step(node.triples)))
         leaf = node in asserted and node not in reached

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from kgfed.contradictions.explanations import Axioms, Group
 from kgfed.contradictions.results import Analysis, Cause, Example
 from kgfed.ontology.axioms import undirected
+from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
 from kgfed.reports.document import Code
 from kgfed.reports.words import Names
@@ -22,6 +23,16 @@ class Reading:
 
     def groups(self, cause: Cause) -> Sequence[Group]:
         return self.result.explanations.groups.get(cause.violation.rule, ())
+
+    def rule(self, cause: Cause) -> str:
+        """What a cause breaks: in words, or for most of a reasoner's causes as an axiom."""
+        kind, rule, axioms = cause.violation
+        if kind == "owl-dl" and not rule.text.endswith("are disjoint"):
+            lines = self.names.axioms(axioms)
+            asserted = any(p == v.TYPE and not v.is_vocabulary(o) for _, p, o in axioms)
+            if len(lines) == 1 and not asserted:
+                return lines[0]
+        return rule.spell(self.names.readable)
 
     def step(self, triples: Iterable[Triple]) -> int:
         """The number of the first step of the advice that removes one of some triples, or 0."""
