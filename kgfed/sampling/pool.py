@@ -13,6 +13,7 @@ from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.rdf.vocabulary import XSD
 from kgfed.sources import Encoded
+from kgfed.sources.memory.lexicon import Lexicon
 
 #: Blank nodes are told apart by what lies within this many links of them.
 _REACH = 32
@@ -49,8 +50,7 @@ def relabelled(graph: Encoded, hashes: Array) -> Encoded:
     terms = list(graph.terms)
     for number, blank in enumerate(blanks[np.argsort(hashes[blanks])].tolist(), 1):
         terms[blank] = f"_:b{number}"
-    ids = dict(zip(terms, range(len(terms)), strict=True))
-    return replace(graph, terms=terms, ids=ids)
+    return replace(graph, terms=Lexicon(terms))
 
 
 def hash_rows(graph: Encoded, hashes: Array) -> Array:
@@ -183,7 +183,10 @@ class Pool:
     def _look_up(self, triple: Triple) -> int:
         graph, (s, p, o) = self.graph, triple
         start, stop = graph.spans[p].start, graph.spans[p].stop
-        for column, number in ((graph.s.data, graph.ids[s]), (graph.o.data, graph.ids[o])):
+        for column, number in (
+            (graph.s.data, graph.terms.number(s)),
+            (graph.o.data, graph.terms.number(o)),
+        ):
             start = bisect_left(column, number, start, stop)
             stop = bisect_right(column, number, start, stop)
         return self._unit_of.setdefault(triple, int(self.unit[start]))
@@ -198,7 +201,7 @@ class Pool:
         graph = self.graph
         # A restriction with a name is a class like any other, but for the triples that define it.
         defining = np.isin(graph.p, graph.encode(v.OF_RESTRICTIONS))
-        defining |= graph.o == graph.ids.get(v.RESTRICTION, -1)
+        defining |= graph.o == graph.terms.number(v.RESTRICTION)
         starts = self.syntax[graph.s] | defining & self._subjects(v.OF_RESTRICTIONS)[graph.s]
         ends = self.syntax[graph.o]
         both, rows = starts & ends, np.flatnonzero(starts | ends)

@@ -1,17 +1,18 @@
 """Tables, `--store`, and inputs too large for memory."""
 
+import json
 import os
 import random
 
+import numpy as np
 import pyoxigraph as ox
 import pytest
 
 import kgfed
 from kgfed.errors import InputError
 from kgfed.sources import Origin, Query, TableSource
-from kgfed.sources.files import opening
+from kgfed.sources.files import builder, opening
 from kgfed.sources.memory import table
-from kgfed.sources.memory.store import StoreSource
 from tests.support import ROOT, supports, write_turtle
 
 LIBRARY = ROOT / "examples/library.ttl"
@@ -65,7 +66,7 @@ def test_a_store_is_reused_until_an_input_changes(tmp_path, monkeypatch):
 
 def test_a_damaged_store_is_loaded_again(tmp_path):
     expected = kgfed.open_graph(LIBRARY, store=tmp_path).match()
-    (arrays,) = tmp_path.glob("*/table.npz")
+    (arrays,) = tmp_path.glob("*/names.column")
     arrays.write_bytes(arrays.read_bytes().replace(b"example", b"exemple"))
     with pytest.raises(InputError, match="damaged"):
         kgfed.open_graph(tmp_path)
@@ -92,15 +93,52 @@ def test_the_index_for_queries_is_kept_too(tmp_path, monkeypatch):
 @pytest.mark.parametrize("keep", [False, True])
 def test_what_does_not_fit_in_memory_goes_to_disk(data, tmp_path, monkeypatch, keep):
     dump = data / "degroot/dbpedia-2016-04-contradictions.nt.gz"
-    expected = kgfed.analyse(kgfed.open_graph(dump))
-    monkeypatch.setenv("KGFED_MEMORY", "1")
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    spellings = write_turtle(tmp_path / "a.ttl", ":s :p 1, 01, +1 .")
+    whole = kgfed.open_graph(dump, spellings)
+    (folder := tmp_path / "disk").mkdir()
+    monkeypatch.setenv("KGFED_MEMORY", "0")
+    monkeypatch.setattr(builder, "FEW_TERMS", 100)
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
     for _ in range(1 + keep):
-        with kgfed.open_graph(dump, store=tmp_path if keep else None) as graph:
-            assert isinstance(graph, StoreSource)
+        with kgfed.open_graph(dump, spellings, store=folder if keep else None) as graph:
+            assert not graph.encoded().terms.arrays["text"].flags.writeable  # a mapped file
+            assert graph.origins(graph.match()) == whole.origins(whole.match())
             result = kgfed.analyse(graph)
-        assert (supports(result), result.run.sources[0].triples) == (supports(expected), 14_001)
-    assert any(tmp_path.iterdir()) == keep
+        assert (result.run.sources[0].triples, result.warnings) == (14_004, ())
+    assert supports(result) == supports(kgfed.analyse(whole))
+    assert any(folder.iterdir()) == keep
+
+
+def test_a_folder_that_cannot_take_the_graph_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("KGFED_MEMORY", "0")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+    with pytest.raises(kgfed.KgfedError, match=r"too large for memory, and .*gone cannot take it"):
+        kgfed.open_graph(LIBRARY)
+
+
+@pytest.mark.parametrize("in_table", [True, False])
+def test_a_store_of_version_1_still_opens(tmp_path, in_table):
+    (load := tmp_path / ".kgfed-load-1").mkdir()
+    if in_table:
+        names = json.dumps([["a:s", "a:p", '"1"'], [["a.nt", None]]]).encode()
+        rows, places = np.array([[0, 1, 2]] * 2, np.int32), np.zeros(2, np.int32)
+        np.savez(load / "table.npz", names=np.frombuffer(names, np.uint8), rows=rows, places=places)
+    else:
+        store = ox.Store(load / "oxigraph")
+        store.load('<a:s> <a:p> "1" .', ox.RdfFormat.N_TRIPLES)
+        store.flush()
+        del store
+    info = {"name": "a.nt", "scope": "all graphs", "prefixes": {}}
+    manifest = {
+        "format_version": 1,
+        "request": {"paths": [], "files": {}, "graphs": []},
+        "load": load.name,
+        "table": in_table,
+        "info": info | {"graphs": [], "warnings": [], "missing": []},
+    }
+    (tmp_path / "kgfed-store.json").write_text(json.dumps(manifest))
+    graph = kgfed.open_graph(tmp_path)
+    assert graph.origins(graph.match()) == {("a:s", "a:p", '"1"'): (Origin("a.nt"),)}
 
 
 def test_origins_name_each_file(tmp_path):

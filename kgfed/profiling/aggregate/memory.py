@@ -77,8 +77,8 @@ def _merge(graph: Encoded, examples: int) -> tuple[Encoded, Merging]:
     aliases = aliases_of(cliques)
     renamed = np.arange(len(graph.terms), dtype=np.int32)
     renamed[graph.encode(aliases)] = graph.encode(aliases.values())
-    rows = np.column_stack([renamed[graph.s[~links]], graph.p[~links], renamed[graph.o[~links]]])
-    merged = Encoded.from_rows(graph.terms, graph.ids, rows)
+    columns = renamed[graph.s[~links]], graph.p[~links], renamed[graph.o[~links]]
+    merged = Encoded.from_columns(graph.terms, *columns)
     return merged, summarise(cliques, len(graph), len(merged), examples)
 
 

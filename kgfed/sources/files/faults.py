@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
 
 from kgfed.errors import InputError
@@ -46,12 +46,16 @@ class Faults:
     def __init__(self, name: str, strict: bool) -> None:
         self.name = name
         self.missing: list[str] = []
+        #: Called before a fault is recorded, by which a reader that is ahead records earlier ones.
+        self.settle: Callable[[], None] = lambda: None
         self._strict = strict
         self._counts: Counter[Fault] = Counter()
         self._examples: dict[Fault, list[str]] = {}
 
     def note(self, fault: Fault, line: int | None, detail: str) -> None:
         """Count a fault."""
+        if self.wants(fault):
+            self.settle()
         if self._strict:
             raise self.refusal(line, f"{_brief(detail)} (refused by --strict)")
         self._counts[fault] += 1
@@ -65,6 +69,7 @@ class Faults:
 
     def lose(self, line: int | None, reason: str) -> None:
         """Record that a part of the file is missing. The first reason explains later ones."""
+        self.settle()
         if self._strict:
             raise self.refusal(line, reason)
         if not self.missing:

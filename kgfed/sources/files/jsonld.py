@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pyoxigraph as ox
 
-from kgfed.sources.files.builder import Feed, Intake
 from kgfed.sources.files.faults import NotRdfError
+from kgfed.sources.files.feed import Feed
 from kgfed.sources.files.formats import named_format, reason
+from kgfed.sources.files.intake import Intake
 from kgfed.sources.files.text import Piece
 
 #: Objects and arrays within each other. The parser's memory grows with the square of this.
@@ -25,10 +26,9 @@ def read_jsonld(pieces: Iterable[Piece], intake: Intake) -> None:
     brackets = np.frombuffer(_NOT_BRACKETS.sub("", text).encode(), np.uint8)
     if np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0) > MAX_DEPTH:
         raise intake.faults.refusal(None, f"JSON is nested over {MAX_DEPTH} deep, the limit")
-    feed = Feed(1)
-    intake.locate = feed.line_of
-    parser = feed.parse([(1, text)], ox.RdfFormat.JSON_LD, intake.base)
-    for error in intake.take_all(parser):
+    feed = Feed(intake, 1)
+    parser = feed.parse([(1, text)], ox.RdfFormat.JSON_LD)
+    for error in feed.take_all(parser):
         cause = f"not valid JSON-LD: {reason(error)}"
         if "LoadDocumentCallback" in error.msg:
             cause = "it names a remote @context, which kgfed does not fetch: put it in the file"

@@ -1,14 +1,11 @@
 """Reading files and folders as one graph."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from kgfed.errors import InputError
 from kgfed.limits import stop_reason
-from kgfed.rdf.terms import n3
 from kgfed.sources.base import DEFAULT_GRAPH
 from kgfed.sources.files import formats
 from kgfed.sources.files.archives import Document, TruncatedError, documents
@@ -17,15 +14,14 @@ from kgfed.sources.files.faults import Faults, FileError, NotRdfError
 from kgfed.sources.files.options import Options
 from kgfed.sources.files.readers import read_document
 from kgfed.sources.memory.encoded import Encoded
+from kgfed.sources.memory.space import Space, allowance
+from kgfed.sources.memory.statements import Statements
 from kgfed.sources.memory.store import DiskStore
-from kgfed.sources.memory.table import Statements
 from kgfed.sources.run import SourceInfo, empty_graphs
-
-_CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
 
 
 class Loaded(NamedTuple):
-    """What files held. `table` is None if it was too large for memory, and went to disk."""
+    """What files held. `table` is None in a store of version 1 that was too large for memory."""
 
     info: SourceInfo
     table: tuple[Encoded, Statements] | None
@@ -54,10 +50,8 @@ class _Loader:
     def __init__(
         self, blanks: str, graphs: Sequence[str], options: Options, disk: DiskStore
     ) -> None:
-        self._builder = Builder(blanks, graphs, _memory(), self._spill)
+        self._builder = Builder(blanks, graphs, Space(allowance(), disk.folder))
         self._options = options
-        self._disk = disk
-        self._spilled = False
         self._read: list[Faults] = []
         self._passed_over: list[str] = []
         self._empty: list[str] = []
@@ -121,12 +115,6 @@ class _Loader:
             warnings.append(_listed(self._passed_over, "passed over as not RDF"))
         if self._empty and len(self._read) > 1:
             warnings.append(_listed(self._empty, "with no triple"))
-        if self._spilled:
-            self._spill(*table)
-            warnings.append(
-                f"{name} was too large for memory and was read through a store on disk, which "
-                'takes spellings of one value, such as "01" and "1", for one literal'
-            )
         chosen = chosen if self._builder.has_quads else ()
         warnings += empty_graphs(name, chosen, [*self._builder.graphs, DEFAULT_GRAPH])
         info = SourceInfo(
@@ -139,7 +127,7 @@ class _Loader:
             missing=(*(gap for f in self._read for gap in f.missing), *unread, *self.missing),
             skipped=sum(faults.skipped for faults in self._read),
         )
-        return Loaded(info, None if self._spilled else table)
+        return Loaded(info, table)
 
     def _wanted(self, name: str) -> bool:
         if Path(name).name == formats.CATALOG:
@@ -150,47 +138,15 @@ class _Loader:
 
     def _document(self, document: Document) -> None:
         faults, before = Faults(document.name, self._options.strict), self._builder.added
-        prefixes = read_document(document, self._builder, faults, self._options)
-        if self._builder.added == before:
-            faults.refuse_if_all_lost()
-            self._empty.append(document.name)
+        with self._builder.all_or_nothing():
+            prefixes = read_document(document, self._builder, faults, self._options)
+            if self._builder.added == before:
+                faults.refuse_if_all_lost()
+                self._empty.append(document.name)
         self._prefixes = prefixes | self._prefixes
         self._read.append(faults)
-
-    def _spill(self, graph: Encoded, statements: Statements) -> None:
-        self._spilled = True
-        terms = list(map(n3, graph.terms))
-        graphs = [n3(origin.graph) if origin.graph else "" for origin in statements.origins]
-
-        def texts(step: int = 100_000) -> Iterator[str]:
-            for start in range(0, len(statements.rows), step):
-                rows, places = (part[start : start + step].tolist() for part in statements[:2])
-                yield "".join(
-                    f"{terms[s]} {terms[p]} {terms[o]} {graphs[place]} .\n"
-                    for (s, p, o), place in zip(rows, places, strict=True)
-                )
-
-        self._disk.add(texts())
 
 
 def _listed(names: list[str], what: str) -> str:
     shown = ", ".join(names[:5] + ["…"] * (len(names) > 5))
     return f"{len(names):,} file{'s' * (len(names) > 1)} {what}: {shown}"
-
-
-def _memory() -> int:
-    """The bytes that a table may take: `KGFED_MEMORY` megabytes, or half of what there is."""
-    if given := os.environ.get("KGFED_MEMORY"):
-        if not given.isdecimal():
-            raise InputError(f"KGFED_MEMORY must be a number of megabytes, not {given!r}")
-        return int(given) * 10**6
-    limits = []
-    with suppress(ImportError, ValueError, OSError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min((limit for limit in limits if limit > 0), default=8 * 10**9) // 2

@@ -1,145 +1,117 @@
 """N-Triples and N-Quads.
 
-Lines in the usual layout are split at their spaces, and each distinct token is checked once, which
-is faster than taking terms from a parser. Oxigraph parses every other line.
+Lines in the usual layout are split at their spaces, which is faster than taking terms from a
+parser. In a long file, several cores do that. Oxigraph parses every other line.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, count, islice, repeat
+from contextlib import closing
+from functools import partial
+from itertools import chain, repeat
 
 import numpy as np
 import pyoxigraph as ox
 
-from kgfed.rdf.terms import Term
-from kgfed.rdf.vocabulary import XSD
-from kgfed.sources.files.builder import MAX_TRIPLE_DEPTH, Intake
+from kgfed.sources.files import tokens
+from kgfed.sources.files.builder import Steps
 from kgfed.sources.files.faults import CUT_OFF, Fault
 from kgfed.sources.files.formats import reason
+from kgfed.sources.files.intake import MAX_TRIPLE_DEPTH, Intake
+from kgfed.sources.files.pipeline import Pipeline
 from kgfed.sources.files.text import Piece, too_long, whole_lines
+from kgfed.sources.files.tokens import END, TEXT, Split
 from kgfed.sources.files.turtle import read_turtle
-from kgfed.sources.memory.encoded import Ids
 
-_ODD, _IRI, _BLANK, _LITERAL = range(4)
-#: Characters in odd tokens after which all tokens are forgotten. An odd one can be a whole piece.
-_ODD_CHARACTERS = 20_000_000
-
+#: Characters that are split at a time. A shorter file is not worth the import of pyarrow.
+BATCH = 4_000_000
 _DIRECTIVES = "@prefix ", "PREFIX "
-_BLANK_NODE = re.compile(r"_:[A-Za-z0-9_][A-Za-z0-9_-]*")
-#: A literal's text, if it is spelled as kgfed spells it; and a suffix that is.
-_TEXT = re.compile(r'"(?:[^"\\\x00-\x1f\x7f\ufffe\uffff]++|\\["\\nrt])*+"')
-_SUFFIX = re.compile(r"|@[a-z]{2,3}(?:-[a-z]{2})?|\^\^<([^\\]*)>")
 
 
 def read_lines(pieces: Iterable[Piece], syntax: ox.RdfFormat, intake: Intake) -> None:
     """Read a file line by line, so that a bad line costs no other."""
-    tokens, pieces = _Tokens(intake), iter(pieces)
-    for line, text in whole_lines(pieces, intake.faults):
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        if not tokens.valid:
-            tokens = _Tokens(intake)
-        start = len(text) if intake.builder.in_graphs else _start_of_turtle(text)
-        text, turtle = text[:start], text[start:]
-        *statements, rest = text.split(" .\n")
-        quads = syntax == ox.RdfFormat.N_QUADS and _has_graph(statements)
-        odd = tokens.add(statements, quads)
-        if odd or rest:
-            _parse(list(_numbered(statements, odd, rest, line)), syntax, intake)
-        if turtle:
-            line += text.count("\n")
-            read_turtle(chain([(line, turtle)], pieces), intake, line - 1)
+    pieces, turtle = iter(pieces), None
+    with closing(Pipeline()) as pipeline:
+        lines = _Lines(syntax, intake, pipeline)
+        with intake.ahead(lines.settle):
+            for line, text in whole_lines(pieces, intake.faults):
+                if "\r" in text:
+                    text = text.replace("\r\n", "\n").replace("\r", "\n")
+                if not intake.builder.in_graphs and (start := _start_of_turtle(text)) < len(text):
+                    lines.settle()
+                    if not intake.builder.in_graphs:
+                        lines.add(line, text[:start])
+                        turtle = line + text.count("\n", 0, start), text[start:]
+                        break
+                lines.add(line, text)
+    if turtle:
+        read_turtle(chain([turtle], pieces), intake, turtle[0] - 1)
 
 
 def _start_of_turtle(text: str) -> int:
     """Where the first prefix is declared, as when a Turtle file was joined on; else the end."""
+    data = np.frombuffer(text.encode(), np.uint8)  # five times as fast as searching the text
+    initials = np.append(data[:1], data[1:][data[:-1] == ord("\n")]).tobytes()
+    if b"@" not in initials and b"P" not in initials:
+        return len(text)
     starts = [0] if text.startswith(_DIRECTIVES) else []
     starts += [found + 1 for word in _DIRECTIVES if (found := text.find("\n" + word)) >= 0]
     return min(starts, default=len(text))
 
 
-class _Tokens:
-    """The tokens seen, each with its kind and the number of its term."""
+class _Lines:
+    """Collects pieces into batches, all of triples or all of quads."""
 
-    def __init__(self, intake: Intake) -> None:
-        self._builder = intake.builder
-        self._ids = intake.builder.ids
-        self._seen: dict[str, int] = defaultdict(count().__next__)
-        self._kinds = bytearray()
-        self._numbers = bytearray()
-        self._suffixes: dict[str, bool] = {}
-        self._odd = 0
+    def __init__(self, syntax: ox.RdfFormat, intake: Intake, pipeline: Pipeline) -> None:
+        self._syntax, self._intake, self._pipeline = syntax, intake, pipeline
+        self._pieces: list[Piece] = []
+        self._quads = False
+        self._held = self._read = 0
 
-    @property
-    def valid(self) -> bool:
-        return self._odd < _ODD_CHARACTERS and self._ids is self._builder.ids
+    def add(self, line: int, text: str) -> None:
+        quads = self._syntax == ox.RdfFormat.N_QUADS and _has_graph(text.rsplit(END, 2)[:-1])
+        if quads != self._quads:
+            self._submit()
+        self._quads = quads
+        self._pieces.append((line, text))
+        self._held += len(text)
+        self._read += len(text)
+        if self._held >= BATCH:
+            self._submit()
 
-    def add(self, statements: list[str], quads: bool) -> list[int]:
-        """Add the statements that are plainly right, and return the positions of the others."""
-        graphs: list[str] = []
-        if quads:
-            parts = list(chain.from_iterable(map(str.rpartition, statements, repeat(" "))))
-            statements, graphs = parts[::3], parts[2::3]
-        rows = self._look_up(_split(statements))
-        if len(rows) != 3 * len(statements):
-            rows = self._look_up(_split(s if s.count(" ") > 1 else "  " for s in statements))
-        s, p, o = np.frombuffer(self._kinds, np.int8)[rows].reshape(-1, 3).T
-        good = ((s == _IRI) | (s == _BLANK)) & (p == _IRI) & (o != _ODD)
-        numbers = np.frombuffer(self._numbers, np.int32)[rows].reshape(-1, 3)
-        if quads:
-            named = dict.fromkeys(graphs, -1)
-            for token in {graph for graph, ok in zip(graphs, good, strict=True) if ok}:
-                if token[:1] == "<" and (term := _iri(token)):
-                    named[token] = self._builder.place(term)
-            places = np.fromiter(map(named.__getitem__, graphs), np.int32)
-            good &= places >= 0
-            self._builder.add(numbers[good], places[good])
+    def settle(self) -> None:
+        self._submit()
+        self._pipeline.finish()
+
+    def _submit(self) -> None:
+        pieces, self._pieces, self._held = self._pieces, [], 0
+        if pieces and self._read < BATCH:
+            self._use(pieces, tokens.split([text for _, text in pieces], self._quads))
+        elif pieces:
+            from kgfed.sources.files import columns
+
+            work = partial(columns.split, [text.encode() for _, text in pieces], self._quads)
+            self._pipeline.submit(work, partial(self._use, pieces))
+
+    def _use(self, pieces: list[Piece], split: Split) -> None:
+        with self._intake.catching_up():
+            self._intake.builder.add_split(split, self._steps(pieces, split))
+
+    def _steps(self, pieces: list[Piece], split: Split) -> Steps:
+        builder = self._intake.builder
+        if split.graphs is None:
+            place = builder.place(None)
         else:
-            self._builder.add(numbers if good.all() else numbers[good], self._builder.place(None))
-        return np.flatnonzero(~good).tolist()
-
-    def _look_up(self, tokens: Iterable[str]) -> Ids:
-        rows = np.fromiter(map(self._seen.__getitem__, tokens), np.int32)
-        new = list(islice(reversed(self._seen), len(self._seen) - len(self._kinds)))
-        kinds, terms = self._kinds, []
-        for token in reversed(new):
-            first = token[:1]
-            if first == "<" and (term := _iri(token)):
-                kinds.append(_IRI)
-                terms.append(term)
-            elif first == '"' and (text := _TEXT.match(token)) and self._fits(token[text.end() :]):
-                kinds.append(_LITERAL)
-                terms.append(token)
-            elif first == "_" and _BLANK_NODE.fullmatch(token):
-                kinds.append(_BLANK)
-                terms.append(self._builder.blank[token[2:]])
-            else:
-                kinds.append(_ODD)
-                terms.append("")
-                self._odd += len(token)
-        self._numbers += self._builder.number(terms).tobytes()
-        return rows
-
-    def _fits(self, suffix: str) -> bool:
-        if suffix not in self._suffixes:
-            match = _SUFFIX.fullmatch(suffix)
-            self._suffixes[suffix] = match is not None and (
-                match[1] is None or _iri(suffix[2:]) not in (None, XSD + "string")
-            )
-        return self._suffixes[suffix]
-
-
-def _split(statements: Iterable[str]) -> Iterator[str]:
-    return chain.from_iterable(map(str.split, statements, repeat(" "), repeat(2)))
-
-
-def _iri(token: str) -> Term | None:
-    try:
-        ox.NamedNode(term := token[1:-1])
-    except ValueError:
-        return None
-    return term if token[-1] == ">" else None
+            names, which = split.graphs
+            places, used = np.zeros(len(names), np.int32), np.unique(which).tolist()
+            places[used] = [builder.place(names[number]) for number in used]
+        for (line, text), start, end in zip(pieces, [0, *split.ends], split.ends, strict=False):
+            odd = np.flatnonzero(~split.plain[start:end]).tolist()
+            if odd or not text.endswith(END):
+                yield end
+                *statements, rest = text.split(END)
+                _parse(list(_numbered(statements, odd, rest, line)), self._syntax, self._intake)
+        return place if split.graphs is None else places[which]
 
 
 def _has_graph(statements: list[str]) -> bool:
@@ -151,7 +123,7 @@ def _numbered(statements: list[str], odd: list[int], rest: str, line: int) -> It
     done = 0
     for position in (*odd, len(statements)):
         line += position - done + sum(map(str.count, statements[done:position], repeat("\n")))
-        text = statements[position] + " .\n" if position < len(statements) else rest
+        text = statements[position] + END if position < len(statements) else rest
         for match in re.finditer(r"(?m)^[ \t]*+[^#\n].*\n?|\n+", text):
             if match[0][0] != "\n":
                 yield line, match[0]
@@ -163,7 +135,7 @@ def _parse(lines: list[Piece], syntax: ox.RdfFormat, intake: Intake) -> None:
     for line, text in lines:
         if (
             text.count("<<(") > MAX_TRIPLE_DEPTH
-            and re.sub(_TEXT, "", text).count("<<(") > MAX_TRIPLE_DEPTH
+            and re.sub(TEXT, "", text).count("<<(") > MAX_TRIPLE_DEPTH
         ):
             raise intake.too_deep(line)
     try:

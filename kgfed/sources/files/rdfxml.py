@@ -11,9 +11,10 @@ from xml.parsers import expat
 import pyoxigraph as ox
 
 from kgfed.rdf.vocabulary import RDF
-from kgfed.sources.files.builder import Feed, Intake
 from kgfed.sources.files.faults import MAX_TERM, Fault, Faults
+from kgfed.sources.files.feed import Feed
 from kgfed.sources.files.formats import check_xml_root, reason
+from kgfed.sources.files.intake import Intake
 from kgfed.sources.files.text import Piece, too_long
 
 #: Elements within each other, and declared entities.
@@ -27,13 +28,10 @@ _TOP = "<!---->"
 
 def read_rdfxml(pieces: Iterable[Piece], intake: Intake) -> None:
     """Read a file. Bad RDF costs the rest of its top-level element; bad XML, that of the file."""
-    xml, feed = _PlainXml(intake.faults), Feed(50)
-    intake.locate = feed.line_of
+    xml, feed = _PlainXml(intake.faults), Feed(intake, 50)
     tags = xml.tags(pieces)
     source: Iterator[Piece] = tags
-    while error := next(
-        intake.take_all(feed.parse(source, ox.RdfFormat.RDF_XML, intake.base)), None
-    ):
+    while error := next(feed.take_all(feed.parse(source, ox.RdfFormat.RDF_XML)), None):
         line, tag = feed.recent[-1]
         line += tag.count("\n")
         if not xml.root or tag == xml.root:

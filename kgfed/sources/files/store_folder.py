@@ -14,21 +14,17 @@ from tempfile import mkdtemp
 from typing import Any
 from zipfile import BadZipFile
 
-import numpy as np
-
 from kgfed.disk import write_text
 from kgfed.errors import InputError
-from kgfed.sources.base import Origin
 from kgfed.sources.files.archives import STDIN
 from kgfed.sources.files.faults import skipped_in
 from kgfed.sources.files.loader import Loaded
-from kgfed.sources.memory.encoded import Encoded
+from kgfed.sources.memory.saved import read_first_format, read_table, write_table
 from kgfed.sources.memory.store import DiskStore
-from kgfed.sources.memory.table import Statements
 from kgfed.sources.run import SourceInfo
 
 MANIFEST = "kgfed-store.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PREFIX = ".kgfed-load-"
 _INFO = "name", "scope", "graphs", "prefixes", "warnings", "missing", "skipped"
 
@@ -55,7 +51,7 @@ class StoreFolder:
         self.folder = folder
         try:
             manifest = json.loads((folder / MANIFEST).read_bytes())
-            current = manifest["format_version"] == FORMAT_VERSION
+            current = manifest["format_version"] in (1, FORMAT_VERSION)
         except (OSError, ValueError, KeyError, TypeError):
             current = False
         self._manifest: dict[str, Any] = manifest if current else {}
@@ -73,7 +69,10 @@ class StoreFolder:
             info: Any = {key: tuple(v) if isinstance(v, list) else v for key, v in fields}
             info.setdefault("skipped", skipped_in(info["warnings"]))
             disk = DiskStore(load / "oxigraph")
-            table = _read_table(load) if self._manifest["table"] else None
+            if self._manifest["format_version"] == 1:
+                table = read_first_format(load) if self._manifest["table"] else None
+            else:
+                table = read_table(load, self._manifest["table"])
             loaded = Loaded(SourceInfo(triples=None, **info), table)
         except (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile):
             return None
@@ -111,35 +110,14 @@ class StoreFolder:
     ) -> tuple[Loaded, DiskStore]:
         disk = DiskStore(folder / "oxigraph")
         loaded = load(disk)
-        if loaded.table:
-            _write_table(folder, *loaded.table)
-        else:
-            disk.open()
+        assert loaded.table
         info = asdict(loaded.info)
         manifest = {
             "format_version": FORMAT_VERSION,
             "request": request,
             "load": folder.name,
-            "table": loaded.table is not None,
+            "table": write_table(folder, *loaded.table),
             "info": {key: info[key] for key in _INFO},
         }
         write_text(self.folder / MANIFEST, json.dumps(manifest, indent=1) + os.linesep)
         return loaded, disk
-
-
-def _write_table(folder: Path, graph: Encoded, statements: Statements) -> None:
-    names = json.dumps([graph.terms, statements.origins]).encode()
-    np.savez(  # a zip file, whose checksums show damage
-        folder / "table.npz",
-        names=np.frombuffer(names, np.uint8),
-        rows=statements.rows,
-        places=statements.places,
-    )
-
-
-def _read_table(folder: Path) -> tuple[Encoded, Statements]:
-    with np.load(folder / "table.npz") as arrays:
-        terms, origins = json.loads(arrays["names"].tobytes())
-        rows, places = arrays["rows"], arrays["places"]
-    graph = Encoded.from_rows(terms, dict(zip(terms, range(len(terms)), strict=True)), rows)
-    return graph, Statements(rows, places, [Origin(*origin) for origin in origins])

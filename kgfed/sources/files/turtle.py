@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import pyoxigraph as ox
 
-from kgfed.sources.files.builder import MAX_TRIPLE_DEPTH, Feed, Intake
 from kgfed.sources.files.faults import CUT_OFF, MAX_TERM, Fault
+from kgfed.sources.files.feed import Feed
 from kgfed.sources.files.formats import reason
+from kgfed.sources.files.intake import MAX_TRIPLE_DEPTH, Intake
 from kgfed.sources.files.text import Piece, too_long, whole_lines
 
 #: Text up to a bracket of a triple term, or a string or an IRI that is not closed.
@@ -27,12 +28,11 @@ _SPOILER = " ^^ ^^ "
 
 def read_turtle(pieces: Iterable[Piece], intake: Intake, lines_before: int = 0) -> None:
     """Read a file, or the rest of one. A syntax error costs the rest of its statement."""
-    feed, unclosed = Feed(2), dict[int, str]()
-    intake.locate = feed.line_of
+    feed, unclosed = Feed(intake, 2), dict[int, str]()
     guarded = _guarded(whole_lines(pieces, intake.faults), intake, unclosed)
-    parser = feed.parse(guarded, ox.RdfFormat.TRIG, intake.base)
+    parser = feed.parse(guarded, ox.RdfFormat.TRIG)
     latest = None
-    for error in intake.take_all(parser):
+    for error in feed.take_all(parser):
         line = (error.lineno or 1) + lines_before
         if "Unexpected end" in error.msg:
             if not feed.recent[-1][1][-1:].isspace():

@@ -1,19 +1,20 @@
 """A graph as arrays of numbers, for counting at the speed of numpy."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, count, repeat
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kgfed.rdf.terms import Term, Triple
-
-Ids = NDArray[np.int32]
-Mask = NDArray[np.bool_]
+from kgfed.sources.memory.lexicon import Ids as Ids
+from kgfed.sources.memory.lexicon import Lexicon
+from kgfed.sources.memory.lexicon import Mask as Mask
+from kgfed.sources.memory.sorting import sort_rows
+from kgfed.sources.memory.space import Space, blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,36 +26,44 @@ class Encoded:
     32 bits: widen them before multiplying. The arrays are shared and cannot be written.
     """
 
-    terms: Sequence[Term]
-    ids: Mapping[Term, int]
+    terms: Lexicon
     s: Ids
-    p: Ids
     o: Ids
+    #: The rows of `predicates[n]` run from `starts[n]` to `starts[n + 1]`.
+    predicates: Ids
+    starts: NDArray[np.int64]
+
+    def __post_init__(self) -> None:
+        self.s.flags.writeable = self.o.flags.writeable = False
 
     @classmethod
     def of(cls, triples: Iterable[Triple]) -> "Encoded":
         """Encode some triples."""
-        ids: dict[Term, int] = defaultdict(count().__next__)
-        rows = np.fromiter(map(ids.__getitem__, chain.from_iterable(triples)), np.int32)
-        return cls.from_rows(list(ids), dict(ids), rows.reshape(-1, 3))
+        terms = Lexicon()
+        return cls.from_columns(terms, *terms.add([*chain.from_iterable(triples)]).reshape(-1, 3).T)
 
     @classmethod
-    def from_rows(cls, terms: Sequence[Term], ids: Mapping[Term, int], rows: Ids) -> "Encoded":
+    def from_columns(cls, terms: Lexicon, s: Ids, p: Ids, o: Ids) -> "Encoded":
         """Sort rows of three numbers, and drop their repeats."""
-        columns = _sorted_columns(rows, len(terms))
-        for column in columns:
-            column.flags.writeable = False
-        return cls(terms, ids, *columns)
+        return cls(
+            terms, *sort_rows(lambda c, rows: (s, p, o)[c][rows], len(s), len(terms), Space())
+        )
 
     def __len__(self) -> int:
         return len(self.s)
 
     @cached_property
+    def p(self) -> Ids:
+        """The predicate of each row. `spans` and `predicates_at` tell that without the memory."""
+        column = np.repeat(self.predicates, np.diff(self.starts))
+        column.flags.writeable = False
+        return column
+
+    @cached_property
     def spans(self) -> dict[Term, slice]:
         """The rows of each predicate."""
-        starts = np.flatnonzero(_firsts(self.p)).tolist()
-        ends = [*starts[1:], len(self)]
-        return {self.terms[self.p[a]]: slice(a, b) for a, b in zip(starts, ends, strict=False)}
+        spans = (slice(*ends) for ends in pairwise(self.starts.tolist()))
+        return dict(zip(self.decode(self.predicates), spans, strict=True))
 
     @cached_property
     def literal(self) -> Mask:
@@ -66,68 +75,68 @@ class Encoded:
         """For each term, whether it is a blank node."""
         return self.starting("_:")
 
+    @cached_property
+    def literals(self) -> dict[str, Ids]:
+        """The numbers of the literals with each ending: `^^<datatype>`, `@tag`, or none."""
+        numbers = np.flatnonzero(self.literal).astype(np.int32)
+        suffixes, places = self.terms.suffixes(numbers)
+        keys = places.astype(np.int64)
+        keys <<= 32
+        keys |= numbers
+        keys.sort()
+        ends = keys.searchsorted(np.arange(1, len(suffixes)) << 32)
+        return dict(zip(suffixes, np.split(keys.astype(np.int32), ends), strict=False))
+
     def pairs(self, predicate: Term) -> tuple[Ids, Ids]:
         """The subjects and the objects of a predicate, side by side."""
         span = self.spans.get(predicate, slice(0))
         return self.s[span], self.o[span]
 
+    def predicates_at(self, rows: NDArray[Any]) -> Ids:
+        """The predicates of the rows with some numbers."""
+        found: Ids = self.predicates[self.starts.searchsorted(rows, "right") - 1]
+        return found
+
     def encode(self, terms: Iterable[Term]) -> Ids:
         """The numbers of those of the terms that the graph has."""
-        numbers = np.fromiter(map(self.ids.get, terms, repeat(-1)), np.int32)
+        numbers = self.terms.numbers(terms)
         return numbers[numbers >= 0]
 
     def decode(self, numbers: NDArray[Any]) -> list[Term]:
         """The terms with these numbers."""
-        return list(map(self.terms.__getitem__, numbers.tolist()))
+        return self.terms.decode(numbers)
 
     def triples(self, rows: NDArray[Any] | slice = slice(None)) -> Iterator[Triple]:
         """The triples in some rows, given as a slice, a mask or row numbers."""
-        columns = self.s[rows], self.p[rows], self.o[rows]
+        if isinstance(rows, slice):
+            rows = np.arange(*rows.indices(len(self)))
+        elif rows.dtype == bool:
+            rows = np.flatnonzero(rows)
         step = 1 << 16
-        for start in range(0, len(columns[0]), step):
-            s, p, o = (self.decode(column[start : start + step]) for column in columns)
-            yield from zip(s, p, o, strict=True)
+        for start in range(0, len(rows), step):
+            some = rows[start : start + step]
+            columns = self.s[some], self.predicates_at(some), self.o[some]
+            yield from zip(*map(self.decode, columns), strict=True)
 
     def starting(self, prefix: str) -> Mask:
         """For each term, whether it starts with some text."""
-        return np.fromiter(map(str.startswith, self.terms, repeat(prefix)), bool, len(self.terms))
+        return self.terms.starting(prefix)
+
+    def among(self, numbers: NDArray[Any]) -> Mask:
+        """For each term, whether its number is one of these."""
+        mask = np.zeros(len(self.terms), bool)
+        for rows in blocks(0, len(numbers)):
+            mask[numbers[rows]] = True
+        return mask
 
 
 def union(graphs: Iterable[Encoded]) -> Encoded:
-    """The triples of several graphs, under one numbering."""
-    ids: defaultdict[Term, int] = defaultdict(count().__next__)
-    rows = []
-    for graph in graphs:
-        renumbered = np.fromiter(map(ids.__getitem__, graph.terms), np.int32, len(graph.terms))
-        rows.append(renumbered[np.column_stack([graph.s, graph.p, graph.o])])
-    ids.default_factory = None
-    return Encoded.from_rows(list(ids), ids, np.concatenate(rows))
-
-
-def _firsts(values: NDArray[Any]) -> Mask:
-    """Where each run of equal values starts."""
-    firsts = np.ones(len(values), bool)
-    np.not_equal(values[1:], values[:-1], out=firsts[1:])
-    return firsts
-
-
-def _sorted_columns(rows: Ids, terms: int) -> tuple[Ids, Ids, Ids]:
-    s, p, o = rows.T
-    is_predicate = np.zeros(terms, bool)
-    is_predicate[p] = True
-    predicates = np.flatnonzero(is_predicate).astype(np.int32)
-    bits = terms.bit_length()
-    if len(predicates).bit_length() + 2 * bits > 63:
-        s, p, o = rows[np.lexsort((o, s, p))].T
-        keep = _firsts(s) | _firsts(p) | _firsts(o)
-        return s[keep], p[keep], o[keep]
-    # One number a row sorts ten times as fast as three.
-    keys = (np.cumsum(is_predicate, dtype=np.int64) - 1)[p]
-    for column in (s, o):
-        keys <<= bits
-        keys |= column
-    keys.sort()
-    keys = keys[_firsts(keys)]
-    low = (1 << bits) - 1
-    s, o = ((keys >> bits) & low).astype(np.int32), (keys & low).astype(np.int32)
-    return s, predicates[keys >> 2 * bits], o
+    """The triples of several graphs, under the numbers of the one with most terms."""
+    largest, *others = sorted(graphs, key=lambda graph: -len(graph.terms))
+    terms = largest.terms.only(np.arange(len(largest.terms)))
+    columns = [[largest.s], [largest.p], [largest.o]]
+    for graph in others:
+        renumbered = terms.add(graph.terms[:])
+        for parts, column in zip(columns, (graph.s, graph.p, graph.o), strict=True):
+            parts.append(renumbered[column])
+    return Encoded.from_columns(terms, *map(np.concatenate, columns))

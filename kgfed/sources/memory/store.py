@@ -52,6 +52,11 @@ class DiskStore:
         self._store: ox.Store | None = None
 
     @property
+    def folder(self) -> Path | None:
+        """Where files that are too large for memory belong; None for the temporary folder."""
+        return self._path and self._path.parent
+
+    @property
     def ready(self) -> bool:
         """Whether an earlier run has filled it."""
         return self._path is not None and is_store(self._path)
@@ -60,8 +65,9 @@ class DiskStore:
         """Add N-Quads."""
         try:
             if self._store is None:
-                beside = self._path and self._path.parent
-                self._draft = TemporaryDirectory("", "kgfed-", beside, ignore_cleanup_errors=True)
+                self._draft = TemporaryDirectory(
+                    "", "kgfed-", self.folder, ignore_cleanup_errors=True
+                )
                 self._store = ox.Store(Path(self._draft.name, "store"))
             rest = iter(texts)
             while batch := list(islice(rest, _TEXTS_AT_ONCE)):

@@ -5,10 +5,11 @@ literals as they were written, which a store does not.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyoxigraph as ox
@@ -19,6 +20,8 @@ from kgfed.rdf.terms import Term, Triple, is_literal, n3
 from kgfed.rdf.vocabulary import SAME_AS, TYPE
 from kgfed.sources.base import Conflict, Origin, Role, Row, Source, Terms, terms_by_kind
 from kgfed.sources.memory.encoded import Encoded, Ids, Mask
+from kgfed.sources.memory.space import blocks
+from kgfed.sources.memory.statements import Statements
 from kgfed.sources.memory.store import DiskStore, StoreSource, add_text
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo
@@ -26,17 +29,13 @@ from kgfed.sources.run import SourceInfo
 Rows = NDArray[Any]
 
 #: A column is indexed once scans have passed over it this many times, which is what that costs.
-_SCANS_PER_INDEX = 6
+_SCANS_PER_INDEX = 12
+#: A binary search in a predicate costs as much as a scan of so many rows, and so many a subject.
+_SEARCH, _SOUGHT = 5000, 40
+#: The sides of conflicts whose nodes are kept for a later conflict.
+_KEPT_SIDES = 64
 #: Triples beyond which the store goes to disk: in any case, and if it will be kept there.
 _STORE_IN_MEMORY, _WORTH_KEEPING = 3_000_000, 50_000
-
-
-class Statements(NamedTuple):
-    """Triples as they were read, repeats included: `rows[i]` stands in `origins[places[i]]`."""
-
-    rows: Ids
-    places: Ids
-    origins: Sequence[Origin]
 
 
 class TableSource(Source):
@@ -102,7 +101,7 @@ class TableSource(Source):
         return self._nodes(self._holders(roles))
 
     def sizes(self, sides: Sequence[frozenset[Role]]) -> list[int]:
-        return [int(np.count_nonzero(np.bincount(self._holders(side)))) for side in sides]
+        return [int(np.count_nonzero(self._holders(side))) for side in sides]
 
     def identity_links(
         self, roles: Collection[Role] | None = None, near: Collection[Term] = ()
@@ -111,68 +110,138 @@ class TableSource(Source):
         s, o = graph.pairs(SAME_AS)
         if not len(s):
             return set()
-        ends = (graph.s, graph.o) if roles is None else (s, o, self._holders(roles))
-        inner = np.bincount(np.concatenate(ends), minlength=len(graph.terms)) > 1
+        span = graph.spans[SAME_AS]
+        if roles is None:
+            inner = np.zeros(len(graph.terms), bool)
+            for rows in (*blocks(0, span.start), *blocks(span.stop, len(graph))):
+                inner[graph.s[rows]] = inner[graph.o[rows]] = True
+        else:
+            inner = self._holders(roles)
+        ends = np.sort(np.concatenate([s, o]))
+        inner[ends[1:][ends[1:] == ends[:-1]]] = True
         kept = inner[s] & inner[o] | graph.literal[o]
-        return set(graph.triples(graph.spans[SAME_AS].start + np.flatnonzero(kept)))
+        return set(graph.triples(span.start + np.flatnonzero(kept)))
 
     def in_conflict(
         self, conflicts: Sequence[Conflict], limit: int | None = None, scope: Collection[Role] = ()
     ) -> set[Term]:
-        holders = lru_cache(maxsize=64)(self._holders)
+        uses = Counter(side for conflict in conflicts for side in conflict)
+        kept: dict[frozenset[Role], Ids] = {}
         latest = np.full(len(self._graph.terms), -1, np.int32)  # conflict that a node was seen in
         found = np.zeros(len(latest), bool)
         for number, conflict in enumerate(conflicts):
-            for nodes in map(holders, conflict):
-                found[nodes[latest[nodes] == number]] = True
+            for side in conflict:
+                nodes = kept.pop(side) if side in kept else self._holder_numbers(side)
+                uses[side] -= 1
+                if uses[side] and len(kept) < _KEPT_SIDES:
+                    kept[side] = nodes
+                found[nodes[latest.take(nodes) == number]] = True
                 latest[nodes] = number
-        return self._nodes(np.flatnonzero(found))
+        return self._nodes(found)
 
     def origins(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         if self._statements is None:
             return super().origins(triples)
-        graph, (rows, places, origins) = self._graph, self._statements
-        wanted = set(triples)
-        chosen = np.arange(len(rows))
-        for column in range(3):
-            numbers = graph.encode({triple[column] for triple in wanted})
-            chosen = chosen[self._among(rows[chosen, column], numbers)]
+        graph, origins, listed = self._graph, self._statements.origins, list(set(triples))
+        numbers = graph.terms.numbers(chain.from_iterable(listed)).reshape(-1, 3)
+        wanted = dict(zip(map(tuple, numbers.tolist()), listed, strict=True))
+        numbers = numbers[(numbers >= 0).all(axis=1)]
+        among = [graph.among(column) for column in numbers.T]
         found: dict[Triple, dict[Origin, None]] = {}
-        terms = graph.terms
-        for (s, p, o), place in zip(rows[chosen].tolist(), places[chosen].tolist(), strict=True):
-            if (triple := (terms[s], terms[p], terms[o])) in wanted:
-                found.setdefault(triple, {})[origins[place]] = None
+        for block in self._statement_blocks(among[1]) if len(numbers) else ():
+            chosen = np.flatnonzero(among[0].take(block[0]))
+            chosen = chosen[among[1][block[1][chosen]] & among[2][block[2][chosen]]]
+            for *row, place in zip(*(column[chosen].tolist() for column in block), strict=True):
+                if triple := wanted.get(tuple(row)):
+                    found.setdefault(triple, {})[origins[place]] = None
         return {triple: tuple(where) for triple, where in found.items()}
 
-    def _nodes(self, numbers: Rows) -> set[Term]:
-        return {term for term in set(self._graph.decode(numbers)) if not is_literal(term)}
+    def _statement_blocks(self, predicates: Mask) -> Iterator[Sequence[Ids]]:
+        """At least the statements of some predicates."""
+        assert self._statements
+        if self._statements.columns:
+            yield from self._statements.blocks()
+            return
+        graph = self._graph
+        for place in np.flatnonzero(predicates[graph.predicates]).tolist():
+            for rows in blocks(*graph.starts[place : place + 2].tolist()):
+                s, p = graph.s[rows], graph.predicates[place]
+                yield s, np.broadcast_to(p, len(s)), graph.o[rows], np.broadcast_to(0, len(s))
 
-    def _holders(self, roles: Collection[Role]) -> Ids:
-        """The nodes with one of the roles, with repeats and literals."""
-        graph, found = self._graph, [np.empty(0, np.int32)]
+    def _nodes(self, mask: Mask) -> set[Term]:
+        return {term for term in self._graph.decode(np.flatnonzero(mask)) if not is_literal(term)}
+
+    def _holders(self, roles: Collection[Role]) -> Mask:
+        """For each term, literals too, whether it has one of the roles."""
+        mask = np.zeros(len(self._graph.terms), bool)
+        for nodes in self._holder_parts(roles):
+            for rows in blocks(0, len(nodes)):
+                mask[nodes[rows]] = True
+        return mask
+
+    def _holder_numbers(self, roles: Collection[Role]) -> Ids:
+        """The same terms as numbers, perhaps with repeats."""
+        return np.concatenate([np.empty(0, np.int32), *self._holder_parts(roles)])
+
+    def _holder_parts(self, roles: Collection[Role]) -> Iterator[Ids]:
+        graph = self._graph
         for kind, terms in terms_by_kind(self.used(roles)).items():
             if kind == "type":
-                found.append(graph.s[self._rows(None, [TYPE], terms)])
+                yield from map(graph.s.take, self._row_parts(None, [TYPE], terms))
             else:
-                found += [graph.pairs(term)[kind == "object"] for term in terms]
-        return np.concatenate(found)
+                yield from (graph.pairs(term)[kind == "object"] for term in terms)
 
     def _rows(self, subjects: Terms, predicates: Terms, objects: Terms) -> Rows:
+        return np.concatenate([np.empty(0, int), *self._row_parts(subjects, predicates, objects)])
+
+    def _row_parts(self, subjects: Terms, predicates: Terms, objects: Terms) -> Iterator[Rows]:
         graph = self._graph
-        given = {"s": subjects, "o": objects}
-        wanted = {c: graph.encode(set(terms)) for c, terms in given.items() if terms is not None}
         spans = [slice(0, len(graph))]
         if predicates is not None:
             spans = [graph.spans[p] for p in set(predicates) if p in graph.spans]
-        starts, ends = np.array([(span.start, span.stop) for span in spans], int).reshape(-1, 2).T
-        rows = self._look_up(wanted, int((ends - starts).sum()))
-        if rows is None:
-            rows = _ranges(starts, ends)
-        elif predicates is not None:
-            wanted["p"] = graph.encode(predicates)
-        for column, numbers in wanted.items():
-            rows = rows[self._among(getattr(graph, column)[rows], numbers)]
-        return rows
+        given = {"s": subjects, "o": objects} if spans else {}
+        wanted = {c: graph.encode(set(terms)) for c, terms in given.items() if terms is not None}
+        if not all(map(len, wanted.values())):
+            return
+        scan = sum(span.stop - span.start for span in spans)
+        parts: Iterable[Rows]
+        ordered = spans if predicates is not None else graph.spans.values()
+        if "s" in wanted and len(ordered) * (_SEARCH + _SOUGHT * len(wanted["s"])) < scan:
+            parts = [self._search(ordered, np.sort(wanted.pop("s")))]
+        elif (rows := self._look_up(wanted, scan)) is not None:
+            if predicates is not None:
+                rows = rows[np.isin(graph.predicates_at(rows), graph.encode(predicates))]
+            parts = [rows]
+        else:
+            parts = self._scan(spans, wanted.popitem() if wanted else None)
+        tests = [(getattr(graph, c), self._among(numbers, scan)) for c, numbers in wanted.items()]
+        for rows in parts:
+            for column, test in tests:
+                rows = rows[test(column.take(rows))]
+            yield rows
+
+    def _search(self, spans: Iterable[slice], subjects: Ids) -> Rows:
+        """The rows of some subjects, which are in order within each predicate."""
+        found = [np.empty(0, int)]
+        for span in spans:
+            s = self._graph.s[span]
+            starts, ends = s.searchsorted(subjects), s.searchsorted(subjects, "right")
+            found.append(_ranges(starts, ends) + span.start)
+        return np.concatenate(found)
+
+    def _scan(self, spans: Sequence[slice], wanted: tuple[str, Ids] | None) -> Iterator[Rows]:
+        """The rows of some spans; if a column is named, those that have one of some numbers."""
+        ends = np.array([(span.start, span.stop) for span in spans], int).reshape(-1, 2)
+        short = ends[:, 1] - ends[:, 0] < _SEARCH
+        few = _ranges(*ends[short].T)
+        long = [rows for start, stop in ends[~short].tolist() for rows in blocks(start, stop)]
+        if wanted is None:
+            yield from (few, *(np.arange(rows.start, rows.stop) for rows in long))
+            return
+        column = getattr(self._graph, wanted[0])
+        test = self._among(wanted[1], int(np.diff(ends).sum()))
+        yield few[test(column[few])]
+        yield from (np.flatnonzero(test(column[rows])) + rows.start for rows in long)
 
     def _look_up(self, wanted: dict[str, Ids], scan: int) -> Rows | None:
         """The rows that fit one column, if an index gives fewer than a scan would pass over."""
@@ -190,22 +259,26 @@ class TableSource(Source):
         """The rows in the order of a column, and where each term's rows start among them."""
         if column not in self._indexes:
             values = getattr(self._graph, column)
-            keys = values.astype(np.int64) << 32 | np.arange(len(values))
+            keys, bounds = np.arange(len(values)), np.zeros(len(self._graph.terms) + 1, np.int32)
+            for rows in blocks(0, len(values)):
+                keys[rows] |= values[rows].astype(np.int64) << 32
+                np.add.at(bounds, values[rows] + 1, np.int32(1))
             keys.sort()
-            bounds = np.bincount(values + 1, minlength=len(self._graph.terms) + 1).cumsum()
-            self._indexes[column] = keys.astype(np.int32), bounds.astype(np.int32)
+            self._indexes[column] = keys.astype(np.int32), bounds.cumsum(dtype=np.int32)
         return self._indexes[column]
 
-    def _among(self, values: Ids, numbers: Ids) -> Mask:
-        if len(values) * 100 < len(self._graph.terms):
-            return np.isin(values, numbers)
-        wanted = np.zeros(len(self._graph.terms), bool)
-        wanted[numbers] = True
-        return wanted[values]
+    def _among(self, numbers: Ids, values: int) -> Callable[[Ids], Mask]:
+        """A test for being one of some numbers, fit for about so many values."""
+        if len(numbers) == 1:
+            return partial(np.equal, numbers[0])
+        if values * 100 < len(self._graph.terms):
+            return partial(np.isin, test_elements=numbers, kind="sort")
+        return self._graph.among(numbers).take
 
     @cached_property
     def _classes(self) -> set[Term]:
-        return set(self._graph.decode(np.flatnonzero(np.bincount(self._graph.pairs(TYPE)[1]))))
+        classes = self._graph.among(self._graph.pairs(TYPE)[1])
+        return set(self._graph.decode(np.flatnonzero(classes)))
 
     @cached_property
     def _store(self) -> StoreSource:
@@ -221,13 +294,16 @@ class TableSource(Source):
         return StoreSource(store, self._info.name)
 
     def _texts(self, step: int = 100_000) -> Iterator[str]:
-        graph, terms = self._graph, list(map(n3, self._graph.terms))
+        graph = self._graph
         for start in range(0, len(graph), step):
             if len(graph) > step:
                 progress.info("indexing %s, triple %s", self._info.name, f"{start:,}")
-            columns = (c[start : start + step].tolist() for c in (graph.s, graph.p, graph.o))
-            rows = zip(*columns, strict=True)
-            yield "".join([f"{terms[s]} {terms[p]} {terms[o]} .\n" for s, p, o in rows])
+            rows = np.arange(start, min(start + step, len(graph)))
+            columns = [graph.s[rows], graph.predicates_at(rows), graph.o[rows]]
+            numbers, places = np.unique(np.concatenate(columns), return_inverse=True)
+            terms = list(map(n3, graph.decode(numbers)))
+            triples = zip(*places.reshape(3, -1).tolist(), strict=True)
+            yield "".join([f"{terms[s]} {terms[p]} {terms[o]} .\n" for s, p, o in triples])
 
 
 def _ranges(starts: Rows, ends: Rows) -> Rows:
