@@ -1,6 +1,6 @@
 """Reading files and folders as one graph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 

@@ -8,8 +8,8 @@ from kgfed.progress import progress
 from kgfed.sources.files import formats
 from kgfed.sources.files.archives import Document, peek
 from kgfed.sources.files.builder import Builder
-from kgfed.sources.files.intake import Intake
 from kgfed.sources.files.faults import Faults
+from kgfed.sources.files.intake import Intake
 from kgfed.sources.files.jsonld import read_jsonld
 from kgfed.sources.files.ntriples import read_lines
 from kgfed.sources.files.options import Options
