@@ -184,8 +184,8 @@ class Pool:
         graph, (s, p, o) = self.graph, triple
         start, stop = graph.spans[p].start, graph.spans[p].stop
         for column, number in (
-            (graph.s.data, graph.terms.number(s)),
-            (graph.o.data, graph.terms.number(o)),
+            (graph.s.data, graph.ids[s]),
+            (graph.o.data, graph.ids[o]),
         ):
             start = bisect_left(column, number, start, stop)
             stop = bisect_right(column, number, start, stop)
@@ -201,7 +201,7 @@ class Pool:
         graph = self.graph
         # A restriction with a name is a class like any other, but for the triples that define it.
         defining = np.isin(graph.p, graph.encode(v.OF_RESTRICTIONS))
-        defining |= graph.o == graph.terms.number(v.RESTRICTION)
+        defining |= graph.o == graph.ids.get(v.RESTRICTION, -1)
         starts = self.syntax[graph.s] | defining & self._subjects(v.OF_RESTRICTIONS)[graph.s]
         ends = self.syntax[graph.o]
         both, rows = starts & ends, np.flatnonzero(starts | ends)

@@ -1,6 +1,6 @@
 """A graph as arrays of numbers, for counting at the speed of numpy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources.memory.lexicon import Ids as Ids
-from kgfed.sources.memory.lexicon import Lexicon
+from kgfed.sources.memory.lexicon import Lexicon, Numbers
 from kgfed.sources.memory.lexicon import Mask as Mask
 from kgfed.sources.memory.sorting import sort_rows
 from kgfed.sources.memory.space import Space, blocks
@@ -51,6 +51,11 @@ class Encoded:
 
     def __len__(self) -> int:
         return len(self.s)
+
+    @property
+    def ids(self) -> Mapping[Term, int]:
+        """The number of each term."""
+        return Numbers(self.terms)
 
     @cached_property
     def p(self) -> Ids:

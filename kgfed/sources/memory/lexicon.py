@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, repeat
 from typing import Any, overload
 
@@ -83,3 +83,21 @@ class Lexicon(Sequence[Term]):
         found: dict[str, int] = defaultdict(count().__next__)
         places = [found[term[term.rindex('"') + 1 :]] for term in self.decode(literals)]
         return list(found), np.array(places, np.int32)
+
+
+class Numbers(Mapping[Term, int]):
+    """A lexicon, from terms to numbers."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+
+    def __getitem__(self, term: Term) -> int:
+        if (number := self._lexicon.number(term)) < 0:
+            raise KeyError(term)
+        return number
+
+    def __iter__(self) -> Iterator[Term]:
+        return iter(self._lexicon)
+
+    def __len__(self) -> int:
+        return len(self._lexicon)
