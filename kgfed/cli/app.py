@@ -54,8 +54,8 @@ def build() -> typer.Typer:
     app.command()(command(repairs.sameas, gated=True))
     app.command()(command(sample.sample))
     app.command()(command(shapes.shapes))
-    app.command()(command(profiling.stats))
-    app.command()(command(shapes.validate, gated=True))
+    app.command()(command(profiling.stats, on_spark=True))
+    app.command()(command(shapes.validate, gated=True, on_spark=True))
     app.add_typer(catalog.group, name="catalog")
     return app
 

@@ -96,8 +96,14 @@ class Federation(Source):
         )
 
     def at_hand(self, predicates: Terms = None) -> set[Triple] | None:
-        held = all(part.at_hand(()) is not None for part in self.parts)
-        return self.match(predicates=predicates) if held else None
+        if any(part.at_hand(()) is None for part in self.parts):
+            return None
+        found: set[Triple] = set()
+        for part in self.parts:
+            if (held := part.at_hand(predicates)) is None:
+                return None
+            found |= held
+        return found
 
     def predicates(self) -> set[Term]:
         return {predicate for part in self.parts for predicate in part.predicates()}

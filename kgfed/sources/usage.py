@@ -1,7 +1,7 @@
 """How often each property and class is used, where counting that costs little."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -26,6 +26,13 @@ class Usage(NamedTuple):
     classes: Counter[Term]
 
 
+@runtime_checkable
+class _Tallied(Protocol):
+    """A source that counted its properties and classes as it read them."""
+
+    def tallies(self) -> tuple[Counter[Term], Counter[Term]]: ...
+
+
 def usage_of(graph: Source) -> Usage | None:
     """None if a server is too large for this, or does not answer."""
     total = Usage(Counter(), Counter())
@@ -40,6 +47,8 @@ def usage_of(graph: Source) -> Usage | None:
 
 
 def _usage(part: Source) -> Usage:
+    if isinstance(part, _Tallied):
+        return Usage(*part.tallies())
     if (graph := part.arrays()) is not None:
         classes, instances = np.unique(graph.pairs(TYPE)[1], return_counts=True)
         return Usage(

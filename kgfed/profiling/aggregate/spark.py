@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as f
@@ -55,30 +55,31 @@ def merge(triples: DataFrame, examples: int) -> tuple[DataFrame, Merging]:
 
 
 def _components(edges: DataFrame) -> DataFrame:
-    """Each `node` of some edges (s, o), with a `label` that is the same throughout a component.
-
-    Each round, every node joins whichever of itself and its neighbours has the least hash, and
-    the graph shrinks to those groups. Even a long chain takes a logarithmic number of rounds.
-    """
-    labels = None
-    for turn in itertools.count(1):
-        progress.info("finding sameAs cliques, round %s", turn)
-        s, o = f.col("s"), f.col("o")
-        around = f.array(
-            *(f.struct(a.alias("node"), b.alias("name")) for a in (s, o) for b in (s, o))
-        )
-        least = f.min(f.struct(f.xxhash64("name", f.lit(turn)), "name"))["name"]
-        step = computed(edges.select(f.inline(around)).groupBy("node").agg(least.alias("name")))
-        if labels is None:
-            labels = step.toDF("node", "label")
-        else:
-            moved = labels.join(step.toDF("label", "name"), "label", "left")
-            labels = computed(moved.select("node", f.coalesce("name", "label").alias("label")))
-        edges = computed(_relabel(edges, step).filter(s != o).distinct())
-        if not size_of(edges):
-            break
-    assert labels is not None
+    """Each `node` of some edges (s, o), with a `label` that is the same throughout a component."""
+    rounds = contractions(edges, "sameAs cliques")
+    step, edges = next(rounds)
+    labels = step.toDF("node", "label")
+    while size_of(edges):
+        step, edges = next(rounds)
+        moved = labels.join(step.toDF("label", "name"), "label", "left")
+        labels = computed(moved.select("node", f.coalesce("name", "label").alias("label")))
     return labels
+
+
+def contractions(edges: DataFrame, sought: str) -> Iterator[tuple[DataFrame, DataFrame]]:
+    """For each round, the new `name` of each `node` of some edges (s, o), and the edges left.
+
+    Every node joins whichever of itself and its neighbours has the least hash, and the graph
+    shrinks to those groups. Even a long chain takes a logarithmic number of rounds.
+    """
+    s, o = f.col("s"), f.col("o")
+    around = f.array(*(f.struct(a.alias("node"), b.alias("name")) for a in (s, o) for b in (s, o)))
+    for turn in itertools.count(1):
+        progress.info("finding %s, round %s", sought, turn)
+        least = f.min_by("name", f.xxhash64("name", f.lit(turn)))
+        step = computed(edges.select(f.inline(around)).groupBy("node").agg(least.alias("name")))
+        edges = computed(_relabel(edges, step).filter(s != o).distinct())
+        yield step, edges
 
 
 def _relabel(table: DataFrame, names: DataFrame) -> DataFrame:

@@ -28,7 +28,8 @@ _CONTROL = r"\x00-\x1f\x7f\ufffe\uffff"
 
 
 def statements(lines: DataFrame) -> DataFrame:
-    """Columns s, p, o and g (null for no graph) of each statement, and if its file has `quads`.
+    """Columns s, p, o and g (null for no graph) of each statement, its `file`, and if that has
+    `quads`.
 
     A line that is no statement has the `fault` "line", or "term" if it holds a triple term, and
     its `text`. One that is not in UTF-8 is read as Latin-1, and has the fault "encoding".
@@ -36,10 +37,13 @@ def statements(lines: DataFrame) -> DataFrame:
     raw, file, text = f.col("value"), f.col("file"), f.col("text")
     valid = f.is_valid_utf8(raw)
     decoded = f.when(valid, raw).otherwise(f.decode(raw.cast("binary"), "ISO-8859-1"))
+    name = f.col("_metadata.file_name")
     lines = lines.select(
-        decoded.alias("text"), valid.alias("valid"), f.input_file_name().alias("file")
+        decoded.alias("text"),
+        valid.alias("valid"),
+        f.col("_metadata.file_path").alias("file"),
+        (f.lower(name).contains(".nq") & name.rlike(_QUADS)).alias("quads"),
     )
-    lines = lines.withColumn("quads", file.rlike(_QUADS))
     # No line holds a line end, so that parts the terms; exploding has the pattern matched once.
     parts = f.split(f.regexp_replace(text, _STATEMENT, "$1\n$2\n$3\n$4"), "\n")
     lines = lines.filter(~text.rlike(r"\A\s*+(#|\z)")).withColumn(
@@ -56,6 +60,7 @@ def statements(lines: DataFrame) -> DataFrame:
         _iri(p).alias("p"),
         f.when(o.startswith('"'), _literal(o)).otherwise(_node(o, file)).alias("o"),
         f.when(g != "", _node(g, file)).alias("g"),
+        "file",
         "quads",
         fault.alias("fault"),
         f.when(fault.isNotNull(), f.substring(text, 1, 120)).alias("text"),

@@ -4,18 +4,26 @@ import json
 import os
 import re
 import shutil
+import signal
+import threading
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from importlib.resources import files
 from typing import Any
 
 from py4j.protocol import Py4JError  # type: ignore[import-untyped]
-from pyspark.errors import PySparkException
+from pyspark import StorageLevel
+from pyspark.errors import AnalysisException, PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as f
 
 from kgfed.errors import InputError, SourceError
+from kgfed.limits import stop_reason
 from kgfed.progress import progress
+from kgfed.sources.errors import BudgetError, RefusedError
+from kgfed.sources.spark.values import REFUSAL
 
 LOOPBACK = "127.0.0.1"
 _LOCAL = re.compile(r"local(\[.+\])?|local-cluster\[.+\]")
@@ -28,10 +36,13 @@ def failures() -> Iterator[None]:
     try:
         yield
     except (PySparkException, Py4JError, ConnectionError) as error:
-        lines = str(error).splitlines() or [type(error).__name__]
-        causes = [line for line in lines if re.match(r"(Caused by)?: ", line)]
-        cause = (causes[-1].partition(": ")[2] if causes else lines[0])[:300]
-        raise SourceError(f"Spark failed: {cause}") from error
+        raise SourceError(f"Spark failed: {_cause(error)}") from error
+
+
+def _cause(error: Exception) -> str:
+    lines = str(error).splitlines() or [type(error).__name__]
+    causes = [line for line in lines if re.match(r"(Caused by)?: ", line)]
+    return (causes[-1].partition(": ")[2] if causes else lines[0])[:300]
 
 
 def start(master: str | None) -> tuple[SparkSession, bool]:
@@ -53,13 +64,18 @@ def start(master: str | None) -> tuple[SparkSession, bool]:
         "spark.log.level": "OFF",
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.legacy.codingErrorAction": "true",  # half a surrogate pair is no error
+        "spark.sql.maxPlanStringLength": "2000",  # plans hold long lists, and nobody reads them
     }
     if _LOCAL.fullmatch(master):
         settings |= _local_settings(master)
     progress.info("starting Spark on %s", master)
+    handler = signal.getsignal(signal.SIGINT)
     with failures():
         builder = SparkSession.builder.master(master).appName("kgfed")
-        return builder.config(map=dict(settings)).getOrCreate(), True
+        session = builder.config(map=dict(settings)).getOrCreate()
+    if handler and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)  # pyspark's own would end the run without a result
+    return session, True
 
 
 def _local_settings(master: str) -> dict[str, str]:
@@ -89,10 +105,54 @@ def collect(table: DataFrame) -> list[tuple[Any, ...]]:
         return list(map(tuple, table.collect()))
 
 
+def ask(spark: SparkSession, sql: str) -> list[tuple[Any, ...]]:
+    """The rows of a query. The run's time limit, or Ctrl-C, cancels it.
+
+    :raises IncompleteError: if the run is stopped, or the query is one that Spark cannot answer.
+    """
+    if reason := stop_reason():
+        raise BudgetError(reason)
+    with failures(), _cancelled_at_stop(spark):
+        try:
+            return list(map(tuple, spark.sql(sql).collect()))
+        except (PySparkException, Py4JError) as error:
+            if reason := stop_reason():
+                raise BudgetError(reason) from error
+            if refusal := re.search(REFUSAL + r"([\w ]+?) ?(SQLSTATE|$)", str(error), re.MULTILINE):
+                raise RefusedError(f"Spark does not {refusal[1]}") from error
+            if isinstance(error, AnalysisException) or "PatternSyntaxException" in str(error):
+                raise RefusedError(f"Spark refused the query: {_cause(error)}") from error
+            raise
+
+
+@contextmanager
+def _cancelled_at_stop(spark: SparkSession) -> Iterator[None]:
+    context, tag, done = spark.sparkContext, uuid.uuid4().hex, threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            if stop_reason():
+                with suppress(Py4JError, ConnectionError):
+                    context.cancelJobsWithTag(tag)
+
+    context.addJobTag(tag)
+    threading.Thread(target=copy_context().run, args=[watch], daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+        context.removeJobTag(tag)
+
+
 def computed(table: DataFrame) -> DataFrame:
-    """A table that is worked out now, kept on the executors, and has forgotten its making."""
+    """A table that is worked out now, and has forgotten its making.
+
+    It cannot be made again, so on a cluster each part of it is kept by two executors.
+    """
+    alone = re.fullmatch(r"local(\[.+\])?", str(table.sparkSession.sparkContext.master))
+    level = StorageLevel.MEMORY_AND_DISK if alone else StorageLevel.MEMORY_AND_DISK_2
     with failures():
-        return table.localCheckpoint()
+        return table.localCheckpoint(storageLevel=level)
 
 
 def size_of(table: DataFrame) -> int:
