@@ -16,6 +16,7 @@ from kgfed.reports.words import number
 #: From the least to the most severe.
 SEVERITIES = ("info", "warning", "violation")
 _EMPTY_PROPERTY = "unsatisfiable property"
+_LONGEST_SUBJECT = 1000
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,17 @@ def findings(data: Data) -> dict[tuple[str, ...], Finding]:
     found: dict[tuple[str, ...], Finding] = {}
     for part in parts_of(data):
         for finding in _READERS[part["result"]](part) if part["result"] in _READERS else ():
-            before = found[finding.key].amount if finding.key in found else 0
-            found[finding.key] = replace(finding, amount=before + finding.amount)
+            before = found.get(finding.key)
+            found[finding.key] = _added(before, finding) if before else finding
     return found
+
+
+def _added(one: Finding, other: Finding) -> Finding:
+    """Blank nodes that are described are each shown, as far as there is room."""
+    subject = one.subject
+    if not (other.subject in subject or is_blank(subject) or subject.endswith("…")):
+        subject += f"; {other.subject}" if len(subject) < _LONGEST_SUBJECT else "; …"
+    return replace(other, subject=subject, amount=one.amount + other.amount)
 
 
 def _key(*terms: Term | None) -> tuple[str, ...]:
@@ -93,8 +102,12 @@ def _same_as(data: Data) -> Iterator[Finding]:
 def _validation(data: Data) -> Iterator[Finding]:
     names = ("targeted_shape", "shape", "component", "path", "focus_node", "value")
     for found in data["results"]:
-        rule = ": ".join(filter(None, (n3(found["targeted_shape"]), found["path"], found["rule"])))
-        subject = ", value ".join(n3(found[name]) for name in names[-2:] if found[name])
+        shape = (
+            "a blank shape" if is_blank(found["targeted_shape"]) else n3(found["targeted_shape"])
+        )
+        rule = ": ".join(filter(None, (shape, found["path"], found["rule"])))
+        shown = ("focus_node", "focus_description"), ("value", "value_description")
+        subject = ", value ".join(found.get(said) or n3(found[t]) for t, said in shown if found[t])
         yield Finding(_key(*(found[name] for name in names)), rule, subject, found["severity"])
 
 

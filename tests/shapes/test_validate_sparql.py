@@ -241,6 +241,21 @@ def test_a_target_may_have_a_path_and_parameters(server, tmp_path):
         assert (validation.run.missing, pairs(validation)) == ((), "d d")
 
 
+def test_a_query_across_sources_fetches_only_what_it_can_touch(server, tmp_path):
+    others = "".join(f":x{i} a :Other ; :next :x{i + 1} . " for i in range(1000))
+    query = """SELECT $this ?value { $this :next ?value
+        FILTER NOT EXISTS { ?value a/rdfs:subClassOf* :T } }"""
+    shapes = shapes_file(tmp_path, f":S sh:targetClass :T ; {constraint(query)} .")
+    schema = write_turtle(tmp_path / "schema.ttl", ":U rdfs:subClassOf :T .")
+    graph = server.load(":a a :T . :b a :U . :c a :T . " + FACTS + others)
+    source = kgfed.open_graph(server.url, graphs=graph, schema=schema)
+    endpoint, rows = source.parts[0], []
+    select = endpoint.select
+    endpoint.select = lambda query: [rows.append(row) or row for row in select(query)]
+    assert pairs(validate(source, shapes)) == "b d"
+    assert 0 < len(rows) < 40
+
+
 def test_a_query_sees_the_datatypes_of_a_file(tmp_path, monkeypatch):
     query = f"SELECT $this {{ $this ?p ?v FILTER(DATATYPE(?v) != <{XSD}int>) }}"
     shapes = shapes_file(tmp_path, f":S sh:targetSubjectsOf :p ; {constraint(query)} .")

@@ -83,7 +83,9 @@ class _Names(Names):
             f"{'a' if p == TYPE else self.short(p)} {self._value(o)}"
             for p, o in blank.properties[:TERMS]
         ]
-        own += ["…"] * (len(blank.properties) > TERMS)
+        while len(own) > 2 and sum(map(len, own)) > 2 * WIDTH:
+            own.pop()
+        own += ["…"] * (len(blank.properties) > len(own))
         return f"{way} [ {' ; '.join(own)} ]" if own else way
 
     def _value(self, term: Term) -> str:

@@ -68,6 +68,8 @@ class _Walk:
                 waiting.remove(pattern)
                 own |= self._match(pattern, known)
             self.visit(part, own, outer)
+            if part.kind == "BIND" and part.parts[0].parts[0] in own:
+                own[part.parts[0].parts[-1]] = own[part.parts[0].parts[0]]
 
     def _patterns(self, subject: Node, properties: Node) -> Iterator[Pattern]:
         """The triple patterns of one subject, with a label for each `[ ]`."""

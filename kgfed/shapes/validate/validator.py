@@ -91,6 +91,8 @@ def validate(
 
 #: An obstacle, and the shape that has it.
 Gap = tuple[Term, Obstacle]
+#: The most warnings of shapes that cannot be checked and need not be.
+_NAMED = 20
 
 
 class _Run:
@@ -135,7 +137,10 @@ class _Run:
     def warnings(self, eventful: bool) -> Iterator[str]:
         reader, graph = self._reader, self._reader.graph
         yield from self._warnings
-        yield from (f"{_said(reader, *gap)}; it has no focus node" for gap in self.idle)
+        idle = list(dict.fromkeys(_said(reader, *gap) for gap in self.idle))
+        yield from (f"{text}; it has no focus node" for text in idle[:_NAMED])
+        if idle[_NAMED:]:
+            yield f"{len(idle) - _NAMED:,} more unchecked constraints have no focus node"
         for shape, word in reader.queries.forbidden:
             yield (
                 f"a query in {reader.name(shape)} uses {word}, which SHACL forbids; "
