@@ -1,7 +1,8 @@
 """What it costs to delete a triple, by the parts of the graph that a user weighs or protects."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import copy
 from pathlib import Path
 
 from kgfed.errors import InputError
@@ -13,13 +14,18 @@ from kgfed.sources.base import DEFAULT_GRAPH
 from kgfed.sources.removal import Statement, statements
 
 _WORDS = ("schema", "data")
+OBJECTIVES = ("smallest", "likely")
 
 
-def weights_of(protect: str | Iterable[str], weights: Mapping[str, float]) -> dict[str, float]:
+def weights_of(
+    protect: str | Iterable[str], weights: Mapping[str, float], objective: str = "smallest"
+) -> dict[str, float]:
     """The factor for each named part, infinite if it is protected.
 
-    The schema is protected unless `data` or `none` is, or it is given a weight.
+    The smallest repair protects the schema unless `data` or `none` is, or it is given a weight.
     """
+    if objective not in OBJECTIVES:
+        raise InputError(f"unknown objective {objective!r}; choose smallest or likely")
     named = [protect] if isinstance(protect, str) else list(protect)
     if "schema" in named and ("data" in named or "none" in named):
         raise InputError("--protect schema cannot go with --protect data or --protect none")
@@ -28,7 +34,7 @@ def weights_of(protect: str | Iterable[str], weights: Mapping[str, float]) -> di
             raise InputError(
                 f"the weight of {part} must be from 0.001 to 1,000,000, not {weight:g}"
             )
-    if "schema" not in weights and {"data", "none"}.isdisjoint(named):
+    if objective == "smallest" and "schema" not in weights and {"data", "none"}.isdisjoint(named):
         named.insert(0, "schema")
     return {**weights, **{part: math.inf for part in named if part != "none"}}
 
@@ -39,16 +45,33 @@ class Costs:
     def __init__(self, graph: Source, weights: Mapping[str, float]) -> None:
         self._graph = graph
         self._weights = weights
+        self._factor: Callable[[Triple], float] = lambda _: 1
         self._places = [part for part in weights if part not in _WORDS]
-        self._schemas = [name for i in graph.describe() if i.schema for name in i.name.split(", ")]
+        self._schemas = [
+            name for info in graph.describe() if info.schema for name in info.files or (info.name,)
+        ]
         self._held: dict[Triple, list[Triple]] = {}
         self._costs: dict[Triple, float] = {}
         self._inside: dict[tuple[str, str], bool] = {}
         for part in self._places:
             self._check(part)
 
+    @property
+    def keeps_axioms(self) -> bool:
+        return self._weights.get("schema") == math.inf
+
+    @property
+    def keeps_some_data(self) -> bool:
+        return any(n == math.inf for part, n in self._weights.items() if part != "schema")
+
     def cost(self, triple: Triple) -> float:
-        return self._costs[triple]
+        return self._costs[triple] * self._factor(triple)
+
+    def times(self, factor: Callable[[Triple], float]) -> "Costs":
+        """The same costs, each multiplied by something positive. Both know what either learns."""
+        scaled = copy(self)
+        scaled._factor = factor
+        return scaled
 
     def held(self, triple: Triple) -> Sequence[Triple]:
         """The triple, and its mirror image if it is symmetric and the graph has that too."""
@@ -57,10 +80,9 @@ class Costs:
     def learn(self, assertions: Collection[Triple], axioms: Collection[Triple]) -> None:
         """Price some triples, asking where they stand only if that can matter."""
         fresh = {*assertions, *axioms} - self._costs.keys()
-        locked = self._weights.get("schema") == math.inf
         for triple in fresh.intersection(axioms):
             # Without a cell a list is broken, so the axiom that holds the list goes instead.
-            if locked or triple[1] in (v.FIRST, v.REST):
+            if self.keeps_axioms or triple[1] in (v.FIRST, v.REST):
                 self._costs[triple] = math.inf
         fresh -= self._costs.keys()
         everywhere = bool(self._places or self._schemas)
@@ -95,11 +117,11 @@ class Costs:
     def _check(self, part: str) -> None:
         """A mistyped name would protect nothing."""
         infos = self._graph.describe()
-        names = [name for info in infos for name in (info.name, *info.name.split(", "))]
+        names = [name for info in infos for name in info.files or (info.name,)]
         if part and (
             part == DEFAULT_GRAPH
             or any(self._within(name, part) for name in names)
-            or (any(self._within(part, name) for name in names) and Path(part).exists())
+            or (any(self._within(part, info.name) for info in infos) and Path(part).exists())
             or any(part in (info.graphs or ()) for info in infos)
             or (":" in part and self._graph.used([Role("subject", part)]))
         ):

@@ -5,7 +5,7 @@ lost an item. A *demand* is met when one of its sides is cleared.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from kgfed.milp import TOLERANCE, Deadline, Program, Solver, gap, tighten
 
@@ -19,7 +19,10 @@ class Cover:
     """Some demands, and the items chosen so far to meet them. Low item numbers win ties."""
 
     def __init__(
-        self, demands: Sequence[Demand], sides: Sequence[Side], costs: Sequence[float]
+        self,
+        demands: Sequence[Demand],
+        sides: Sequence[Side] | Mapping[int, Side],
+        costs: Sequence[float] | Mapping[int, float],
     ) -> None:
         self.demands = demands
         self.sides = {number: sides[number] for demand in demands for number in demand}
@@ -139,6 +142,23 @@ def minimise(covers: Sequence[Cover], solver: Solver, deadline: Deadline) -> flo
         proven = _solve(batch, solver, deadline) if deadline.left else 0
         bound += max(proven, sum(cover.bound() for cover in batch))
     return bound
+
+
+def break_ties(
+    covers: Sequence[Cover], weights: Sequence[float], solver: Solver, deadline: Deadline
+) -> None:
+    """Change each completed cover for one that is no dearer, and whose items weigh least."""
+    tied = [cover for cover in covers if len(cover.items) > len(cover.chosen)]
+    twins = []
+    for cover in tied:
+        small = min(cover.costs[item] for item in cover.items) / (10 * (len(cover.chosen) + 1))
+        costs = {item: cover.costs[item] + small * weights[item] for item in cover.items}
+        twins.append(Cover(cover.demands, cover.sides, costs))
+    minimise(twins, solver, deadline)
+    for cover, twin in zip(tied, twins, strict=True):
+        no_dearer = sum(cover.costs[item] for item in twin.chosen) <= cover.cost + TOLERANCE
+        if no_dearer and twin.cost <= sum(twin.costs[item] for item in cover.chosen) + TOLERANCE:
+            cover.complete(twin.chosen)
 
 
 def _batches(covers: Sequence[Cover]) -> Iterator[list[Cover]]:

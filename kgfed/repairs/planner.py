@@ -2,21 +2,28 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from kgfed.contradictions.advice.diagnosis import diagnose
+from kgfed.contradictions.advice.recheck import Recheck
+from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.findings import LABELS, Findings
 from kgfed.contradictions.search import chosen_kinds, search
-from kgfed.milp import DEFAULT_SOLVER, TIME_LIMIT, Solver, gap
+from kgfed.milp import DEFAULT_SOLVER, TIME_LIMIT, Deadline, Solver, gap
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.terms import Term, Triple, is_blank
+from kgfed.repairs.beliefs import Beliefs
 from kgfed.repairs.costs import Costs, weights_of
-from kgfed.repairs.hitting_set import minimise
+from kgfed.repairs.hitting_set import break_ties, minimise
 from kgfed.repairs.requirements import (
+    EMPTY,
     Justifications,
     Requirements,
+    annotations_of,
+    emptiness_of,
     justifications_of,
     justify,
     without,
@@ -44,9 +51,11 @@ def rank_axioms(findings: Findings, clashes: Iterable[Justifications]) -> tuple[
         for entity in clash.entities:
             shared[entity] = shared.get(entity, axioms) & axioms
     counts = Counter(t for held in shared.values() for t in held if t[1] not in (v.FIRST, v.REST))
-    entities = findings.counter.entities
+    if not counts:
+        return ()
+    recheck, entities = Recheck(findings), findings.counter.entities
     found = [
-        Relief(axiom, len(entities - without(findings, [axiom], path_limit=1).counter.entities))
+        Relief(axiom, len(recheck.freed([axiom], entities)))
         for axiom in sorted(counts, key=lambda axiom: (-counts[axiom], axiom))[:TOP]
     ]
     return tuple(sorted((r for r in found if r.entities), key=lambda r: -r.entities))
@@ -54,6 +63,14 @@ def rank_axioms(findings: Findings, clashes: Iterable[Justifications]) -> tuple[
 
 #: Entities without a listed justification that get one in each round.
 _SHRUNK = 20
+
+
+class _Goal(NamedTuple):
+    """Whose contradictions must end, and the weights that choose among equally cheap repairs."""
+
+    individuals: bool = False
+    classes: bool = False
+    ties: Callable[[Triple], float] | None = None
 
 
 class _Plan(NamedTuple):
@@ -68,9 +85,11 @@ class _Plan(NamedTuple):
 def repair(
     graph: Source,
     *,
+    objective: str = "smallest",
     only: str | Iterable[str] = (),
     protect: str | Iterable[str] = (),
     weights: Mapping[str, float] | None = None,
+    annotations: bool = False,
     solver: str = DEFAULT_SOLVER,
     time_limit: float = TIME_LIMIT,
 ) -> Repair:
@@ -79,27 +98,42 @@ def repair(
     >>> len(kgfed.repair(kgfed.open_graph("examples/library.ttl")).deletions)
     3
 
+    :param objective: `smallest` deletes as little as it can, and leaves ties to the evidence;
+        `likely` deletes what the evidence says is wrong, axioms included.
     :param only: the kinds of contradiction to end; all of them by default.
     :param protect: parts from which nothing is deleted: `schema`, `data`, a source, a named graph
-        or a property. The schema is protected unless this has `data` or `none`, or it is weighted.
+        or a property. The smallest repair protects the schema unless this has `data` or `none`,
+        or it is weighted.
     :param weights: for such parts, the factor by which their triples are dearer to delete.
+    :param annotations: whether to delete faulty annotations too, which are no contradictions.
     :param time_limit: seconds for the search, after the analysis.
     """
     kinds = chosen_kinds(only)
-    parts = {expand(part, graph): n for part, n in weights_of(protect, weights or {}).items()}
+    named = weights_of(protect, weights or {}, objective)
+    parts = {expand(part, graph): weight for part, weight in named.items()}
     engine = Solver(solver, time_limit)
     with Notes() as notes:
         prices = Costs(graph, parts)
         findings = search(graph, kinds, PATH_LIMIT, notes)
+        diagnosis = diagnose(findings, graph, notes)
+        advice, beliefs = advise(findings, diagnosis), Beliefs(findings, diagnosis, prices)
         clashes = list(justifications_of(findings))
-        plan = _plan(findings, clashes, prices, engine)
+        faults = list(annotations_of(findings, graph)) if annotations else []
+        choose = _likely if objective == "likely" else _smallest
+        plan = choose(findings, [*clashes, *faults], prices, beliefs, engine)
         progress.info("ranking axioms")
         axioms = rank_axioms(findings, clashes)
         triples = [deletion.triple for deletion in plan.deletions]
         removal = locate(graph, triples)
-        shown = dict.fromkeys(term for t in (*(r.axiom for r in axioms), *triples) for term in t)
+        shown = dict.fromkeys(term for step in advice for term in step.terms)
+        shown |= dict.fromkeys(
+            t for triple in (*(r.axiom for r in axioms), *triples) for t in triple
+        )
         notes.missing += _unended(plan.after, plan.stuck)
-        notes.warnings += [*_warnings(findings, plan), *removal.warnings]
+        notes.warnings += [
+            *_warnings(findings, plan, prices, annotations=annotations),
+            *removal.warnings,
+        ]
         return Repair(
             labels=graph.labels(list(shown)[:LABELS]),
             run=notes.finish(graph.describe()),
@@ -112,30 +146,77 @@ def repair(
             solver=engine.name,
             protected=tuple(part for part, weight in parts.items() if weight == math.inf),
             axioms=axioms,
+            objective=objective,
+            advice=advice,
+            spared=tuple(step for step in advice if not beliefs.protected.isdisjoint(step.triples)),
+            classes=tuple(sorted(findings.unsatisfiable.keys() - plan.after.unsatisfiable.keys())),
+            context=frozenset(t for t in findings.axioms if is_blank(t[0])),
             removal=removal,
         )
 
 
+def _smallest(
+    findings: Findings,
+    clashes: Sequence[Justifications],
+    prices: Costs,
+    beliefs: Beliefs,
+    solver: Solver,
+) -> _Plan:
+    goal = _Goal(individuals=True, classes=not prices.keeps_axioms, ties=beliefs.weight)
+    return _plan(findings, clashes, prices, goal, solver, solver.start())
+
+
+def _likely(
+    findings: Findings,
+    clashes: Sequence[Justifications],
+    prices: Costs,
+    beliefs: Beliefs,
+    solver: Solver,
+) -> _Plan:
+    """Classes come second, lest a sound axiom go for one because that also spares assertions."""
+    deadline = solver.start()
+    weighed = prices.times(beliefs.sparing_axioms(wholly=not prices.keeps_some_data))
+    first = _plan(findings, clashes, weighed, _Goal(individuals=True), solver, deadline)
+    if first.stuck and not (prices.keeps_some_data or prices.keeps_axioms):
+        weighed = prices.times(beliefs.sparing_axioms(wholly=False))
+        first = _plan(findings, clashes, weighed, _Goal(individuals=True), solver, deadline)
+    if prices.keeps_axioms:
+        return first
+    weighed = prices.times(beliefs.weight)
+    second = _plan(first.after, (), weighed, _Goal(classes=True), solver, deadline)
+    deletions = sorted(first.deletions + second.deletions, key=lambda deletion: deletion.triple)
+    cost, bound = first.cost + second.cost, first.bound + second.bound
+    return _Plan(deletions, cost, bound, second.after, first.stuck)
+
+
 def _plan(
-    findings: Findings, clashes: Sequence[Justifications], prices: Costs, solver: Solver
+    findings: Findings,
+    clashes: Sequence[Justifications],
+    prices: Costs,
+    goal: _Goal,
+    solver: Solver,
+    deadline: Deadline,
 ) -> _Plan:
     """Each round's bound holds for the whole problem, since it has only some of its demands."""
-    deadline = solver.start()
-    known, bound = list(clashes), 0.0
+    known, bound = [*clashes, *(emptiness_of(findings) if goal.classes else ())], 0.0
     while True:
         progress.info("choosing deletions")
         demands = Requirements(known, prices)
         covers = demands.covers()
         bound = max(bound, minimise(covers, solver, deadline))
+        if goal.ties:
+            break_ties(covers, demands.weights(goal.ties), solver, deadline)
         deletions = [deletion for cover in covers for deletion in demands.deletions(cover)]
         after = without(findings, (d.triple for d in deletions)) if deletions else findings
-        left = list(justifications_of(after))
-        if not left:
+        left = list(justifications_of(after)) if goal.individuals else []
+        if goal.individuals and not left:
             unlisted = sorted(after.counter.entities)[:_SHRUNK]
             left = [justify(after, entity) for entity in unlisted if deadline.left]
+        left += emptiness_of(after) if goal.classes and deadline.left else ()
         if not (rest := Requirements(left, prices)):
             deletions.sort(key=lambda deletion: deletion.triple)
-            return _Plan(deletions, sum(cover.cost for cover in covers), bound, after, rest.stuck)
+            stuck = [clash for clash in rest.stuck if clash.violation.kind != EMPTY]
+            return _Plan(deletions, sum(cover.cost for cover in covers), bound, after, stuck)
         known += left
 
 
@@ -155,13 +236,19 @@ def _unended(after: Findings, stuck: Sequence[Justifications]) -> Iterator[str]:
         yield f"{len(entities):,} of the entities still clash; raise --time-limit"
 
 
-def _warnings(findings: Findings, plan: _Plan) -> Iterator[str]:
+def _warnings(
+    findings: Findings, plan: _Plan, prices: Costs, *, annotations: bool
+) -> Iterator[str]:
     if share := gap(plan.cost, plan.bound):
-        yield f"the repair is not proven to be the smallest (gap {share:.1%})"
+        yield f"the repair is not proven to be the cheapest (gap {share:.1%})"
     if classes := plan.after.unsatisfiable:
         yield (
             f"classes that can have no instance remain: {len(classes):,}, such as {min(classes)}; "
             "`kgfed analyse` explains them"
+            + ", and --protect none mends them"
+            * prices.keeps_axioms
         )
-    if not (findings.testable or findings.counter.entities):
+    if findings.annotation_faults and not annotations:
+        yield "faulty annotations are no contradictions, and stay; --annotations deletes them"
+    if not (findings.testable or findings.counter.entities or findings.annotation_faults):
         yield "the graph has no axiom that could be violated; give the ontology with --schema"

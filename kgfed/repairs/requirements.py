@@ -7,11 +7,13 @@ So each factor becomes a *side* of `hitting_set`, and each product a *demand* to
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
-from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
+from kgfed.contradictions.disjointness.justifications import roots_first
+from kgfed.contradictions.disjointness.patterns import general_match
+from kgfed.contradictions.disjointness.proofs import PATH_LIMIT, Prover
 from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.quickxplain import shrink
 from kgfed.contradictions.results import Example
@@ -19,12 +21,17 @@ from kgfed.contradictions.search import search
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import Sort
 from kgfed.patterns.sorts import position_sorts
+from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_blank
-from kgfed.rdf.vocabulary import TYPE
 from kgfed.repairs.costs import Costs, both_ways
 from kgfed.repairs.hitting_set import Cover, Demand, Option, Side, independent
 from kgfed.repairs.results import Deletion
-from kgfed.sources import Notes, TableSource
+from kgfed.sources import Notes, Role, Source, TableSource
+
+#: The kind of a deletion for the sake of a class.
+EMPTY = "unsatisfiable-class"
+#: In one round, the unsatisfiable classes that are taken up, and the paths listed for each.
+_CLASSES, _PATHS = 200, 10
 
 
 class Justifications(NamedTuple):
@@ -41,6 +48,31 @@ def justifications_of(findings: Findings) -> Iterator[Justifications]:
         for block in cases.blocks:
             if block.size:
                 yield Justifications(violation, block.entities, block.choices, proofs)
+
+
+def emptiness_of(findings: Findings) -> Iterator[Justifications]:
+    """Some of the reasons why classes can have no instance, those of the topmost classes first."""
+    if not (findings.unsatisfiable and findings.closure):
+        return
+    prover = Prover(findings.closure, _PATHS)
+    for found in roots_first(findings.unsatisfiable, findings.axioms)[:_CLASSES]:
+        if len(found.justification) == 1 and v.NOTHING in found.justification[0]:
+            continue  # it is meant to be empty
+        roles = (Role("type", found.cls),)
+        listed = [p.axioms for p in prover.proofs(roles) if general_match(roles, p.axioms, p.plain)]
+        rule = Phrase("{0} must be able to have an instance", (found.cls,))
+        yield Justifications(Violation(EMPTY, rule, ()), (), (), [found.justification, *listed])
+
+
+def annotations_of(findings: Findings, graph: Source) -> Iterator[Justifications]:
+    """Each annotation that is at fault. The other assertions that it clashes with are left out."""
+    props = {p for fault in findings.annotation_faults for _, p, _ in fault.assertions}
+    declared = graph.roles_among([Role("type", v.ANNOTATION_PROPERTY)], props) if props else ()
+    annotating = v.ANNOTATIONS.union(prop for prop, _ in declared)
+    for fault in findings.annotation_faults:
+        for triple in [t for t in fault.assertions if t[1] in annotating]:
+            violation = Violation("annotation", fault.rule, ())
+            yield Justifications(violation, (triple[0],), ([triple],), [()])
 
 
 def without(
@@ -109,6 +141,10 @@ class Requirements:
         sides, costs = list(self._sides), list(map(self._prices.cost, self._triples))
         return [Cover(group, sides, costs) for group in independent(self._demands, sides)]
 
+    def weights(self, weight: Callable[[Triple], float]) -> list[float]:
+        """A number for each item."""
+        return list(map(weight, self._triples))
+
     def __bool__(self) -> bool:
         return bool(self._demands)
 
@@ -170,4 +206,4 @@ def _spared(factor: _Factor, chosen: set[int]) -> dict[int | None, Triples]:
 
 def _rank(triple: Triple) -> tuple[bool, bool, Triple]:
     """Of equally good deletions, first those that leave no torn blank node, then links."""
-    return is_blank(triple[0]), triple[1] == TYPE, triple
+    return is_blank(triple[0]), triple[1] == v.TYPE, triple

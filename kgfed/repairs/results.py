@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from kgfed import milp
+from kgfed.contradictions.advice.results import Step
 from kgfed.contradictions.results import Example
 from kgfed.ontology.axioms import Violation
 from kgfed.rdf.terms import Term, Triple
@@ -43,6 +44,15 @@ class Repair(Result):
     solver: str
     protected: tuple[str, ...]
     axioms: tuple[Relief, ...]
+    objective: str
+    #: What the evidence says to change, whatever is protected; and the steps that need a
+    #: protected axiom to go.
+    advice: tuple[Step, ...]
+    spared: tuple[Step, ...]
+    #: The unsatisfiable classes that can have instances after the deletions.
+    classes: tuple[Term, ...]
+    #: The triples that spell out class expressions.
+    context: frozenset[Triple] = field(repr=False)
     removal: Removal = field(repr=False)
     labels: Mapping[Term, str] = field(repr=False)
 

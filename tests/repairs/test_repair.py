@@ -80,7 +80,8 @@ def test_random_graphs_of_every_kind():
     for seed in range(150):
         triples = naive_rl.random_graph(seed)
         result = repair(TableSource.of(triples), protect="none")
-        best = cheapest(triples, lambda _: 1, lambda rest: not naive_rl.clashing(rest))
+        probes = {(f"{EX}x-{n}", v.TYPE, cls) for n, cls in enumerate(result.classes)}
+        best = cheapest(triples, lambda _: 1, lambda t, new=probes: not naive_rl.clashing(t | new))
         assert (result.complete, len(result.deletions)) == (True, best), seed
         assert not naive_rl.clashing(set(triples) - deleted(result)), seed
         kinds |= {deletion.violation.kind for deletion in result.deletions}
@@ -212,3 +213,74 @@ def test_the_update_names_triples_as_the_source_states_them(tmp_path):
     path = write_turtle(tmp_path / "g.ttl", f":x {instance_of} :A , :B . :A owl:disjointWith :B .")
     result = repair(open_graph(path, vocabulary="wikidata"))
     assert f"<{EX}x> {instance_of} <{EX}A> ." in render(result, "update")
+
+
+def test_a_protected_file_may_have_a_comma_in_its_name(tmp_path):
+    data = write_turtle(tmp_path / "data, mine.ttl", ":x a :B ; :p :y . :p rdfs:domain :B .")
+    schema = write_turtle(tmp_path / "schema, v2.ttl", ":x a :A . :A owl:disjointWith :B .")
+    other = write_turtle(tmp_path / "other.ttl", ":z a :A .")
+    for schemas in (schema, [schema, other]):
+        assert len(deleted(repair(open_graph(data, schema=schemas)))) == 2
+    assert len(deleted(repair(open_graph(data, schema, other), protect=str(schema)))) == 2
+
+
+STATIONS = ":Radio rdfs:subClassOf :Agent . :Agent owl:disjointWith :{0} . :r a :Radio , :{0} ."
+
+
+@pytest.mark.parametrize("wrong", ["Place", "Zone"])
+def test_evidence_chooses_among_the_smallest_repairs(wrong):
+    result = repair(graph_of(STATIONS.format(wrong) + " :a a :Radio . :b a :Radio . :c a :Radio ."))
+    assert (deleted(result), result.cost) == ({(EX + "r", v.TYPE, EX + wrong)}, 1)
+
+
+def test_the_likely_repair_deletes_a_faulty_axiom_and_spares_sound_ones():
+    result = repair(open_graph(LIBRARY), objective="likely")
+    lib = EX + "library/"
+    assert deleted(result) > {(lib + "author", v.RANGE, lib + "Person")}
+    assert [t for t in deleted(result) if t[1] not in (v.RANGE, v.SUBCLASS)] == [
+        (lib + "b4", v.TYPE, lib + "Person")
+    ]
+    assert (result.classes, result.spared) == ((lib + "SelfPublisher",), ())
+    with pytest.raises(InputError, match="unknown objective"):
+        repair(open_graph(LIBRARY), objective="best")
+
+
+@pytest.mark.parametrize("protect", ["none", "schema", "data"])
+def test_likely_repairs_of_random_graphs_leave_no_clash(protect):
+    for seed in range(60):
+        triples = naive_rl.random_graph(seed)
+        result = repair(TableSource.of(triples), objective="likely", protect=protect)
+        assert result.complete == repair(TableSource.of(triples), protect=protect).complete, seed
+        assert result.complete != bool(naive_rl.clashing(set(triples) - deleted(result))), seed
+
+
+def test_a_protected_axiom_that_looks_like_the_fault_is_named_first():
+    result = repair(open_graph(LIBRARY))
+    assert render(result, "text").startswith("A protected axiom looks like the fault: `lib:author")
+    assert "protected axiom" in render(result, "update").splitlines()[0]
+    assert "protected axiom" not in render(repair(open_graph(LIBRARY), protect="none"), "text")
+
+
+@pytest.mark.parametrize("objective", ["smallest", "likely"])
+def test_pizza_is_left_no_unsatisfiable_class(data, objective):
+    triples = triples_of(data / "pizza" / "pizza.owl")
+    assert not repair(TableSource.of(triples)).deletions
+    result = repair(TableSource.of(triples), protect="none", objective=objective)
+    assert {s for s, _, _ in deleted(result)} == set(result.classes) and len(result.classes) == 2
+    assert not kgfed.analyse(TableSource.of(set(triples) - deleted(result))).unsatisfiable
+    assert "_:" not in render(result, "text")
+
+
+def test_a_class_that_is_meant_to_be_empty_stays_so():
+    assert not repair(graph_of(":Retired rdfs:subClassOf owl:Nothing ."), protect="none").deletions
+
+
+def test_annotations_are_deleted_only_when_asked():
+    graph = graph_of(
+        """:note a owl:AnnotationProperty ; rdfs:domain :A ; rdfs:range xsd:integer .
+        :A owl:disjointWith :B . :x a :B ; :note 1 . :y :note "one" . :z :note 2 ."""
+    )
+    left = repair(graph)
+    assert not left.deletions and any("--annotations" in text for text in left.warnings)
+    asked = deleted(repair(graph, annotations=True))
+    assert {t[:2] for t in asked} == {(EX + "x", EX + "note"), (EX + "y", EX + "note")}

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
 import kgfed
 from kgfed.cli.options import File, Names, SolverName, TimeLimit, option, repeatable, written
 from kgfed.cli.output import check_writable
@@ -18,26 +20,38 @@ if TYPE_CHECKING:
 def repair(
     open_graph: Opener,
     output: Annotated[File, written("FILE.ru", "Write the SPARQL Update here.")] = None,
+    objective: Annotated[
+        str,
+        option(
+            "smallest|likely",
+            "Delete as little as possible, or what is most likely wrong, axioms included.",
+        ),
+    ] = "smallest",
     protect: Annotated[
         Names,
         repeatable(
             "PART",
-            "Delete nothing from this: schema (the default), data, none, or a source, a named "
-            "graph or a property.",
+            "Delete nothing from this: schema (the default for the smallest repair), data, none, "
+            "or a source, a named graph or a property.",
         ),
     ] = None,
     weight: Annotated[Names, repeatable("PART=N", "Make its triples N times as dear.")] = None,
     only: Annotated[Names, repeatable("KIND", "End this kind only.")] = None,
+    annotations: Annotated[
+        bool, typer.Option("--annotations", help="Delete faulty annotations too.")
+    ] = False,
     solver: SolverName = DEFAULT_SOLVER,
     time_limit: TimeLimit = None,
 ) -> "Result":
-    """Write the smallest deletion that ends every contradiction. It is never applied."""
+    """Write the deletions that end every contradiction. They are never applied."""
     from kgfed.contradictions.search import chosen_kinds
     from kgfed.repairs.costs import weights_of
     from kgfed.reports.formats import suggested_format
 
     kinds, weights = chosen_kinds(only or ()), dict(map(_weight, weight or ()))
-    weights_of(protect or (), weights)  # these refuse bad options before the graph is read
+    weights_of(
+        protect or (), weights, objective
+    )  # these refuse bad options before the graph is read
     seconds = TIME_LIMIT if time_limit is None else time_limit
     Solver(solver, seconds)
     check_writable(output)
@@ -47,7 +61,9 @@ def repair(
         )
     result = kgfed.repair(
         open_graph(),
+        objective=objective,
         only=kinds,
+        annotations=annotations,
         protect=protect or (),
         weights=weights,
         solver=solver,

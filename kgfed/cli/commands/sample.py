@@ -65,7 +65,7 @@ def sample(
 
 
 def _spare_sources(graph: "Source", *outputs: Path) -> None:
-    names = {name for info in graph.outline() for name in (info.name, *info.name.split(", "))}
+    names = {name for info in graph.outline() for name in (info.name, *info.files)}
     for output in outputs:
         if os.path.realpath(output) in map(os.path.realpath, names):
             raise InputError(f"{output} is a source, and would be lost; choose another name")

@@ -36,15 +36,18 @@ def data(advice: Sequence[Step]) -> list[dict[str, Any]]:
     ]
 
 
-def section(advice: Sequence[Step], names: Names) -> Section:
-    """A section for each step. There must be one."""
+def section(advice: Sequence[Step], names: Names, *, closing: bool = True) -> Section:
+    """A section for each step. There must be one.
+
+    :param closing: whether to end by saying what the steps leave.
+    """
     blocks: list[Block] = []
     for place, step in enumerate(advice, 1):
         before = advice[place - 2].remaining if place > 1 else None
         title = f"{place}. {what_to_do(step, names)}: {_gain(step, before)}"
         blocks.append(Section(title, _reasons(step, names), detail=place > SHOWN))
     blocks.append(Omitted(len(advice) - SHOWN, "step"))
-    if left := advice[-1].remaining:
+    if closing and (left := advice[-1].remaining):
         still = f"{number(left, 'individual')} still {'clashes' if left == 1 else 'clash'}"
         blocks.append(Paragraph(f"After all steps, {still}; `kgfed repair` deals with each."))
     return Section("Advice", blocks)

@@ -1,0 +1,108 @@
+"""Whether advice and `repair` find faults that were planted in clean graphs."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import combinations
+from pathlib import Path
+from unittest.mock import patch
+
+import kgfed
+from benchmarks.harness import Bench, Table, expect
+from benchmarks.planting import FAULTS, SYSTEMATIC, Garden, Planted
+from kgfed.ontology.axioms import undirected
+from kgfed.rdf import vocabulary as v
+from kgfed.rdf.terms import Triple
+from kgfed.repairs.results import Repair
+from kgfed.sources import TableSource
+
+SEEDS = 5
+#: The weights of the scoring were chosen on these graphs alone.
+TUNING = ("DBpedia50", "LUBM")
+
+_LUBM = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
+_METHODS = ("plain", "smallest", "likely")
+
+
+def gardens(data: Path) -> Iterator[tuple[str, Garden]]:
+    """LUBM has no disjointness of its own, so its four top classes are declared disjoint."""
+    dbpedia, lubm, swdf = data / "dbpedia", data / "lubm", data / "swdf"
+    yield "DBpedia50", Garden([dbpedia / "dbpedia50.nt.gz", dbpedia / "dbpedia_2016-10.owl.gz"])
+    tops = [_LUBM + name for name in ("Person", "Organization", "Publication", "Work")]
+    departments = [lubm / f"University0_{number}.owl.gz" for number in range(2)]
+    apart = [(a, v.DISJOINT, b) for a, b in combinations(tops, 2)]
+    yield "LUBM", Garden([lubm / "univ-bench.owl", *departments], apart)
+    yield (
+        "Mondial",
+        Garden([data / "mondial" / f"mondial-{n}" for n in ("meta.ttl", "europe.ttl.gz")]),
+    )
+    yield "ISWC", Garden([*sorted(swdf.glob("iswc*")), *sorted(swdf.glob("*.ttl"))])
+    sample = dbpedia / "abstat-sample-dirty.nt.gz"
+    yield "ABSTAT's DBpedia", Garden([sample, dbpedia / "dbpedia_2014.owl.gz"])
+
+
+def trial(garden: Garden, planted: Planted) -> Counter[str]:
+    """What each method gets right. `plain` is the smallest repair, with ties left to chance."""
+    graph = TableSource.of(sorted(garden.triples - planted.replaced | planted.wrong))
+    wrong = set(map(undirected, planted.wrong))
+    with patch("kgfed.repairs.planner.break_ties"):
+        plain = kgfed.repair(graph)
+    likely = kgfed.repair(graph, objective="likely")
+    expect(likely.entities and not likely.remaining, "a planted fault was missed, or not mended")
+    score = Counter(runs=1, planted=len(wrong))
+    first = likely.advice[0]
+    score["advice"] = _is_fault(first.triples, wrong)
+    score["decided"] = first.decided
+    score["decided advice"] = first.decided and _is_fault(first.triples, wrong)
+    score["ranking"] = any(_is_fault([relief.axiom], wrong) for relief in plain.axioms[:1])
+    results: tuple[Repair, ...] = plain, kgfed.repair(graph), likely
+    sums: dict[str, float] = {}
+    for method, result in zip(_METHODS, results, strict=True):
+        deleted = {undirected(deletion.triple) for deletion in result.deletions}
+        sums[f"{method} precision"] = len(deleted & wrong) / max(len(deleted), 1)
+        sums[f"{method} recall"] = len(deleted & wrong) / len(wrong)
+    score.update(sums)  # type: ignore[arg-type]
+    return score
+
+
+def _is_fault(named: Collection[Triple], wrong: set[Triple]) -> bool:
+    """Whether nine tenths of some triples are planted, and they are nine tenths of those."""
+    return len(wrong.intersection(map(undirected, named))) >= 0.9 * max(len(named), len(wrong))
+
+
+def tables(bench: Bench) -> Iterator[Table]:
+    scores: dict[tuple[str, str], Counter[str]] = {}
+    for name, garden in gardens(bench.data):
+        for fault in FAULTS:
+            planted = filter(None, (garden.plant(fault, seed) for seed in range(SEEDS)))
+            scores[name, fault] = total = Counter()
+            for found in planted:
+                total.update(trial(garden, found))
+    names = list(dict.fromkeys(name for name, _ in scores))
+    held_out = [name for name in names if name not in TUNING]
+
+    def row(title: str, graphs: Collection[str], faults: Collection[str]) -> list[object]:
+        total, systematic = Counter[str](), Counter[str]()
+        for (name, fault), score in scores.items():
+            if name in graphs and fault in faults:
+                total.update(score)
+                systematic.update(score if fault in SYSTEMATIC else {})
+        runs = systematic["runs"]
+        firsts = [f"{systematic[key]:d} of {runs}" if runs else "" for key in ("ranking", "advice")]
+        shares = (
+            " / ".join(
+                f"{total[f'{m} {key}'] / total['runs']:.2f}" for key in ("precision", "recall")
+            )
+            for m in _METHODS
+        )
+        return [title, total["runs"], *firsts, *shares]
+
+    columns = ["", "Runs", "First of `axioms[]`", "First advice"]
+    columns += ["Smallest, no evidence", "Smallest", "Likely"]
+    rows = [row(name + " (tuning)" * (name in TUNING), [name], FAULTS) for name in names]
+    yield Table("By graph:", columns, [*rows, row("All held out", held_out, FAULTS)])
+    yield Table("Held out, by fault:", columns, [row(f, held_out, [f]) for f in FAULTS])
+    firm = [s for (name, fault), s in scores.items() if name in held_out and fault in SYSTEMATIC]
+    counts = [sum(score[key] for score in firm) for key in ("runs", "decided", "decided advice")]
+    yield Table(
+        "Held out, systematic faults:", ["Runs", "First step decided", "And right"], [counts]
+    )
