@@ -15,10 +15,9 @@ from kgfed import limits
 from kgfed.contradictions.advice.diagnosis import diagnose
 from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.coverage import schema_coverage, unasserted_axioms
-from kgfed.contradictions.disjointness.closure import KIND
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.results import Analysis, Combination, Scope
-from kgfed.contradictions.search import KINDS, chosen_kinds, search
+from kgfed.contradictions.search import chosen_kinds, search
 from kgfed.contradictions.skos import skos_faults
 from kgfed.errors import InputError
 from kgfed.progress import progress
@@ -77,10 +76,6 @@ def analyse(
     kinds = chosen_kinds(only)
     if examples < 0 or path_limit < 1:
         raise InputError("examples must be at least 0, and path_limit at least 1")
-    roles_only = any(part.traits.roles_only for part in graph.parts)
-    narrowed = roles_only and kinds != (KIND,)
-    if (narrowed and kinds != KINDS) or (roles_only and reasoner is not None):
-        raise InputError(f"--engine spark finds only {KIND} contradictions, and takes no reasoner")
     if (max_entities or 0) < 0:
         raise InputError("max_entities must be at least 0")
     if schema_only and not graph.schema:
@@ -94,9 +89,6 @@ def analyse(
     limit = graph.max_entities if max_entities is None else max_entities or None
     with limits.time_limit(time_limit), ExitStack() as stack:
         notes = stack.enter_context(Notes())
-        if narrowed:
-            kinds = (KIND,)
-            notes.warnings.append(f"--engine spark looks only for {KIND} contradictions")
         if reasoner is not None:
             from kgfed.contradictions.reasoner.pipeline import Limits, Pipeline
             from kgfed.contradictions.reasoner.process import session
