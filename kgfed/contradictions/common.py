@@ -61,18 +61,22 @@ def _mistakes() -> Iterator[list[Triple]]:
 def _other_kinds() -> Iterator[list[Triple]]:
     x, y, z, p, q, a, b, n = (f"urn:{name}" for name in "xyzpqabn")
     one, two, zero = (literal(digit, v.XSD + "integer") for digit in "120")
+    also_one = literal("1.0", v.XSD + "decimal")
     under = (q, v.SUBPROPERTY, p)
     merges = [
         [(x, v.SAME_AS, y)],
         [(x, v.SAME_AS, z), (z, v.SAME_AS, y)],
         [(z, p, x), (z, p, y), (p, v.TYPE, v.FUNCTIONAL)],
         [(x, p, z), (y, p, z), (p, v.TYPE, v.INVERSE_FUNCTIONAL)],
+        [(x, p, one), (y, p, also_one), (p, v.TYPE, v.INVERSE_FUNCTIONAL)],
     ]
     for merge in merges:
         yield [*merge, (x, v.DIFFERENT_FROM, y)]
         yield [*merge, (x, v.TYPE, a), (y, v.TYPE, b), (a, v.DISJOINT, b)]
     key = [(a, v.HAS_KEY, n), (n, v.FIRST, p), (n, v.REST, v.NIL), (x, v.TYPE, a), (y, v.TYPE, a)]
-    yield [*key, (x, p, z), (y, p, z), (x, v.DIFFERENT_FROM, y)]
+    for first, second in ((z, z), (one, also_one)):
+        yield [*key, (x, p, first), (y, p, second), (x, v.DIFFERENT_FROM, y)]
+        yield [(p, v.PROPERTY_DISJOINT, q), (x, p, first), (x, q, second)]
     yield [(x, v.DIFFERENT_FROM, x)]
     yield [(p, v.TYPE, v.FUNCTIONAL), (x, p, one), (x, p, two)]
     yield [(p, v.TYPE, v.FUNCTIONAL), (x, p, one), (y, p, two), (x, v.SAME_AS, y)]
@@ -80,9 +84,9 @@ def _other_kinds() -> Iterator[list[Triple]]:
         yield [(p, v.TYPE, v.IRREFLEXIVE), under, (x, link, x)]
         yield [(p, v.TYPE, v.ASYMMETRIC), under, (x, p, y), (y, link, x), (z, p, z)]
     yield [(p, v.TYPE, v.IRREFLEXIVE), (p, v.TYPE, v.TRANSITIVE), (x, p, y), (y, p, x)]
-    yield [(p, v.PROPERTY_DISJOINT, q), (x, p, y), (x, q, y)]
-    for target, value in ((v.TARGET, y), (v.TARGET_VALUE, one)):
-        yield [(n, v.SOURCE, x), (n, v.ASSERTION_PROPERTY, p), (n, target, value), (x, p, value)]
+    denials = (v.TARGET, y, y), (v.TARGET_VALUE, one, one), (v.TARGET_VALUE, one, also_one)
+    for target, denied, value in denials:
+        yield [(n, v.SOURCE, x), (n, v.ASSERTION_PROPERTY, p), (n, target, denied), (x, p, value)]
     restricted = [(x, v.TYPE, a), (a, v.SUBCLASS, n), (n, v.ON_PROPERTY, p)]
     for most in (zero, one):
         yield [*restricted, (n, v.MAX_CARDINALITY, most), (x, p, one), (x, p, two)]

@@ -162,7 +162,7 @@ def read_catalog(location: Location) -> Catalog:
     """Read a TOML catalogue, or a `.rq` file of BGP queries, from a path or a URL.
 
     >>> len(kgfed.read_catalog("catalog/common.toml"))
-    118
+    123
 
     :raises InputError: if the file is malformed, too new, or holds more than BGPs.
     """
@@ -246,8 +246,14 @@ def _from_queries(text: str, name: str) -> list[Entry]:
 def _from_toml(text: str) -> Iterator[Entry]:
     document = tomllib.loads(text)
     version = document.get("format_version")
+    if version is None:
+        raise InputError("not a kgfed catalogue: format_version is missing")
     if type(version) is not int or version < 1:
-        raise InputError("not a kgfed catalogue: format_version is missing or not a number")
+        what = "a string" if isinstance(version, str) else "not a whole number from 1 up"
+        raise InputError(
+            f"format_version is {what} ({version!r}); "
+            f"write format_version = {FORMAT_VERSION}, without quotes"
+        )
     if version > FORMAT_VERSION:
         raise InputError(f"format version {version} is newer than this kgfed reads; upgrade kgfed")
     if unknown := document.keys() - {"format_version", "patterns"}:
@@ -326,7 +332,7 @@ def merge_catalogs(*catalogs: Catalog | Location) -> CatalogUnion:
     """Unite catalogues by id. Their order does not matter, nor does giving one twice.
 
     >>> len(kgfed.merge_catalogs("catalog/common.toml", "catalog/common.toml").catalog)
-    118
+    123
     """
     entries = [entry for catalog in catalogs for entry in as_catalog(catalog)]
     return CatalogUnion(run=Run(), catalog=Catalog.of(entries), read=len(entries))

@@ -2,11 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from math import ceil, inf
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, Self
 
 from kgfed.errors import IncompleteError
+from kgfed.rdf.datatypes import BOUNDS
 from kgfed.rdf.terms import (
     Term,
     Triple,
@@ -17,7 +19,7 @@ from kgfed.rdf.terms import (
     literal_parts,
     n3,
 )
-from kgfed.rdf.vocabulary import FIRST, LABEL, REST, SAME_AS, TYPE
+from kgfed.rdf.vocabulary import FIRST, LABEL, REST, SAME_AS, TYPE, XSD
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, SourceInfo, in_full
@@ -55,11 +57,19 @@ class Traits(NamedTuple):
 
     #: Whether literals come back as they were written, and not respelled by their value.
     keeps_literals: bool = True
-    #: Whether narrower datatypes are kept as the general one, such as xsd:int as xsd:integer.
-    folds_datatypes: bool = False
+    #: The datatypes whose literals come back under another, such as xsd:int as xsd:integer.
+    stored_as: Mapping[Term, Term] = MappingProxyType({})
+    #: What DATATYPE() says in a query of literals that come back with some datatypes.
+    tested_as: Mapping[Term, Term] = MappingProxyType({})
+    #: In words, the literals that it may make well-typed as it loads them.
+    mends: str = ""
+    #: Whether times come back in UTC, even if they were written without a time zone.
+    adds_zones: bool = False
     #: Whether its regular expressions know letters beyond ASCII.
     knows_unicode: bool = True
     knows_triple_terms: bool = True
+    #: Whether it can be trusted with a query of any form, and not only with plain patterns.
+    trusted: bool = True
     #: Whether its default graph is known to be apart from the named ones.
     own_default_graph: bool = True
     #: Whether it answers questions about roles alone.
@@ -67,7 +77,12 @@ class Traits(NamedTuple):
 
 
 #: The traits of an Oxigraph store.
-OXIGRAPH = Traits(keeps_literals=False, folds_datatypes=True)
+OXIGRAPH = Traits(
+    keeps_literals=False,
+    stored_as=dict.fromkeys(BOUNDS.keys() - {XSD + "integer"}, XSD + "integer")
+    | {XSD + "dateTimeStamp": XSD + "dateTime"},
+    mends="literals of xsd:byte and the other narrow datatypes",
+)
 
 
 class Around(NamedTuple):
@@ -297,6 +312,10 @@ class Source(ABC):
     def encoded(self) -> Encoded:
         """The whole graph as arrays of numbers. Free for files; a download for an endpoint."""
         return Encoded.of(sorted(self.match()))
+
+    def as_written(self, predicates: Terms) -> tuple[Encoded, Terms]:
+        """The same as `encoded`, before any vocabulary; and what some predicates are there."""
+        return self.encoded(), predicates
 
     def origins(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         """Every place where each of the triples stands. One that the source lacks is left out.

@@ -45,15 +45,16 @@ class PartialError(IncompleteError):
 
 
 class RowCapError(IncompleteError):
-    """The server cut the answer at `cap` rows."""
+    """The server cut the answer at `cap` rows. `rows` are those that came, if they are sound."""
 
-    def __init__(self, cap: int) -> None:
+    def __init__(self, cap: int, rows: Sequence[Row] = ()) -> None:
         super().__init__(f"the server cut the answer at {cap:,} rows")
         self.cap = cap
+        self.rows = rows
 
 
 class PagingError(IncompleteError):
-    """Not every page could be had. `rows` come from pages that were whole."""
+    """Not every row could be had. `rows` are those that were."""
 
     def __init__(self, reason: str, rows: Sequence[Row]) -> None:
         super().__init__(reason)

@@ -3,10 +3,9 @@
 A quick expression lets the common, correct spellings pass. The rest is judged by value.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import Literal, cast
+from typing import Literal, TypeGuard, cast
 
 import numpy as np
 
@@ -26,12 +25,15 @@ from kgfed.rdf.vocabulary import OWL, RDF, XSD
 from kgfed.sources.base import Role, Row, Source
 from kgfed.sources.batching import batches
 from kgfed.sources.errors import PagingError
+from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.query import Query
-from kgfed.sources.run import report_gap
+from kgfed.sources.run import report_gap, report_warning
 from kgfed.sources.sparql import SparqlSource, scope_branches
 
 #: For some datatypes, the spellings that need no closer look. The empty text lets none pass.
 Doubts = Mapping[Term, str]
+
+_REALS = {OWL + "real", OWL + "rational"}
 
 
 def ill_typed(
@@ -42,6 +44,12 @@ def ill_typed(
     :param limit: of more than these, a server's are only counted, which leaves a gap.
     :param scope: subjects that have none of these roles may be left out, if there are any.
     """
+    for part in source.parts:
+        if part.traits.mends:
+            report_warning(
+                f"not checkable here: whether {part.traits.mends} were well typed as written, "
+                f"since {part.outline()[0].name} stores them by value; check the files"
+            )
     return set(_wrong(source, None, USUAL_SPELLINGS, False, is_ill_typed, limit, scope))
 
 
@@ -63,6 +71,41 @@ def outside(
         source, properties, doubts, tagged, lambda o: belongs(o, datatype) is False, limit, scope
     )
     return set(wrong)
+
+
+def stored_as(source: Source) -> dict[Term, Term]:
+    """The datatypes whose literals some part returns under another."""
+    return {name: kept for part in source.parts for name, kept in part.traits.stored_as.items()}
+
+
+def blurred(source: Source) -> set[Term]:
+    """The datatypes under which some part returns values of several sorts, such as 1.0 and 1e0."""
+    known = ((a, b) for a, b in stored_as(source).items() if a in DATATYPES and b in DATATYPES)
+    return {kept for name, kept in known if _space(name) != _space(kept)}
+
+
+def uncheckable(source: Source, ranges: Mapping[Term, Collection[Term]]) -> set[Term]:
+    """The datatypes that are the range of properties whose values have lost theirs. Each is a gap.
+
+    :param ranges: for each datatype, the properties whose values must be in it.
+    """
+    found = set()
+    for part in source.parts:
+        if not isinstance(part, SparqlSource) or not (lost := blurred(part)):
+            continue
+        merged = {name for name, kept in part.traits.stored_as.items() if kept in lost} | lost
+        for datatype in sorted(ranges.keys() & merged | ranges.keys() & _REALS):
+            doubts = _as_tested(part, dict.fromkeys(lost, ""))
+            try:
+                queries = _queries(ranges[datatype], doubts, False, ())
+                if not any(part.select(query.first(1)) for query in queries):
+                    continue
+                why = f"{part.name} returns decimals, floats and doubles as one datatype"
+            except IncompleteError as error:
+                why = str(error)
+            report_gap(f"the range {datatype} is not checkable here: {why}")
+            found.add(datatype)
+    return found
 
 
 def other_calendar_type(
@@ -90,11 +133,16 @@ def properties_with(source: Source, kind: Literal["literal", "triple"]) -> set[T
     for part in source.parts:
         if (graph := part.arrays()) is not None:
             fits = graph.literal if kind == "literal" else graph.starting("<<")
-            found.update(graph.decode(np.unique(graph.p[fits[graph.o]])))
+            found.update(p for p, rows in graph.spans.items() if fits[graph.o[rows]].any())
         elif kind == "literal" or part.traits.knows_triple_terms:
             rows = part.select(Query("value_properties", "p", sort=kind))
             found.update(p for (p,) in rows if p)
     return found
+
+
+def _is_queried(part: Source) -> TypeGuard[SparqlSource]:
+    """Files that are read through a vocabulary are not: a query would respell their literals."""
+    return isinstance(part, SparqlSource) and not part.traits.keeps_literals
 
 
 def _space(datatype: Term) -> str:
@@ -122,13 +170,20 @@ def _wrong(
 ) -> Iterator[Triple]:
     for part in source.parts:
         used = properties and {p for _, p in part.used([Role("subject", p) for p in properties])}
-        if isinstance(part, SparqlSource):
+        if _is_queried(part):
             alone = not any(other.used(scope) for other in source.parts if other is not part)
-            for query in _queries(used, doubts, tagged, scope if alone else ()):
+            for query in _queries(used, _as_tested(part, doubts), tagged, scope if alone else ()):
                 yield from _judged(part, query, is_wrong, limit)
         elif used is None or used:
-            doubted = _doubted_terms(_literals(part, used), doubts, tagged)
+            doubted = _doubted_terms(*part.as_written(used), doubts, tagged)
             yield from part.match(predicates=used, objects=set(filter(is_wrong, doubted)))
+
+
+def _as_tested(part: Source, doubts: Doubts) -> Doubts:
+    """The doubts, by the names that DATATYPE() gives in a part's queries."""
+    names = part.traits.tested_as
+    kept = {name: text for name, text in doubts.items() if name not in names.values()}
+    return kept | {names[name]: text for name, text in doubts.items() if name in names}
 
 
 def _queries(
@@ -167,22 +222,15 @@ def _judged(
         return found | wrong(error.rows if isinstance(error, PagingError) else ())
 
 
-def _literals(part: Source, properties: Collection[Term] | None) -> Collection[Term]:
-    graph = part.encoded()
-    if properties is None:
-        return graph.terms
-    return graph.decode(np.unique(np.concatenate([graph.pairs(p)[1] for p in properties])))
-
-
-def _doubted_terms(terms: Collection[Term], doubts: Doubts, tagged: bool) -> Iterator[Term]:
-    passes = {
-        ("" if name == STRING else f"^^<{name}>"): re.compile(
-            f'"(?:{text or "(?!)"})"[^"]*'
-        ).fullmatch
-        for name, text in doubts.items()
-    }
-    for term in terms:
-        if term[0] == '"':
-            suffix = term[term.rindex('"') + 1 :]
-            if not passes[suffix](term) if suffix in passes else tagged and suffix[:1] == "@":
-                yield term
+def _doubted_terms(
+    graph: Encoded, properties: Collection[Term] | None, doubts: Doubts, tagged: bool
+) -> Iterator[Term]:
+    passes = {("" if name == STRING else f"^^<{name}>"): text for name, text in doubts.items()}
+    values = [graph.pairs(p)[1] for p in properties or ()]
+    held = graph.among(np.concatenate(values)) if values else None
+    for suffix, numbers in graph.literals.items():
+        if suffix in passes or (tagged and suffix[:1] == "@"):
+            numbers = numbers if held is None else numbers[held[numbers]]
+            if text := passes.get(suffix):
+                numbers = numbers[~graph.terms.matching(numbers, f'"(?:{text})"[^"]*')]
+            yield from graph.decode(numbers)

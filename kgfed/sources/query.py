@@ -46,6 +46,10 @@ class Query:
         """The same query, for any `limit` of its rows; for all, if it has no more."""
         return Query("first", self.columns, query=self, limit=limit)
 
+    def ended(self) -> "Query":
+        """The same query with one more row, which alone binds a last column."""
+        return Query("ended", [*self.columns, "kgfed_end"], query=self)
+
     def count(self) -> "Query":
         """A query for the number of its rows."""
         return Query("count_rows", ["kgfed_rows"], query=self)

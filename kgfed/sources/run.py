@@ -89,8 +89,9 @@ class Notes:
         self.memory: dict[Hashable, Any] = {}
 
     def __enter__(self) -> Self:
-        if outer := _notes.get():
-            self.memory = outer.memory
+        self.outer = _notes.get()
+        if self.outer:
+            self.memory = self.outer.memory
         self._token = _notes.set(self)
         return self
 
@@ -141,6 +142,14 @@ def report_gap(reason: str) -> None:
     if notes is None:
         raise IncompleteError(reason)
     notes.missing.append(reason)
+
+
+def report_warning(text: str) -> None:
+    """Record a warning in every enclosing block of `Notes`."""
+    notes = _notes.get()
+    while notes:
+        notes.warnings.append(text)
+        notes = notes.outer
 
 
 @contextmanager

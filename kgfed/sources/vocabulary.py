@@ -3,8 +3,8 @@
 import os
 import tomllib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, combinations, product
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import pyoxigraph as ox
 
 from kgfed.errors import InputError
-from kgfed.rdf.terms import Term, Triple, is_literal, n3
+from kgfed.rdf.terms import Term, Triple, is_iri, is_literal, n3
 from kgfed.rdf.vocabulary import (
     DISJOINT,
     PLACEHOLDERS,
@@ -24,6 +24,7 @@ from kgfed.rdf.vocabulary import (
 )
 from kgfed.sources.base import Around, Origin, Role, Row, Source, Terms
 from kgfed.sources.federation import Federation, LostSource, federate, gathered
+from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.table import TableSource
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, SourceInfo
@@ -45,11 +46,25 @@ class DisjointGroups(NamedTuple):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """`terms` gives, for an RDFS or OWL term, the graph's own terms that mean the same."""
+    """`terms` gives, for an RDFS or OWL term, the graph's own terms that mean the same.
+
+    :param predicate: leads from a node that stands for a property to the predicate that states it.
+    """
 
     name: str
     terms: Mapping[Term, tuple[Term, ...]]
     disjoint: tuple[DisjointGroups, ...] = ()
+    predicate: Term | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TranslatedInfo(SourceInfo):
+    vocabulary: Vocabulary = field(compare=False, repr=False)
+
+
+def vocabulary_of(sources: Iterable[SourceInfo]) -> Vocabulary | None:
+    """The vocabulary that some sources were read with."""
+    return next((s.vocabulary for s in sources if isinstance(s, _TranslatedInfo)), None)
 
 
 _PROP, _WIKIBASE = "http://www.wikidata.org/prop/", "http://wikiba.se/ontology#"
@@ -67,6 +82,7 @@ WIKIDATA = Vocabulary(
             (_WIKIBASE + "rank", _WIKIBASE + "DeprecatedRank"),
         ),
     ),
+    _WIKIBASE + "directClaim",
 )
 
 
@@ -86,9 +102,9 @@ def read_vocabulary(location: str | os.PathLike[str]) -> Vocabulary:
 
 
 def _parse(name: str, document: dict[str, Any]) -> Vocabulary:
-    _check_keys(document, {"format_version", "terms", "disjoint"})
+    _check_keys(document, {"format_version", "terms", "disjoint", "predicate"})
     if document.get("format_version") != FORMAT_VERSION:
-        raise ValueError(f"it must start with format_version = {FORMAT_VERSION}")
+        raise ValueError(f"it must start with format_version = {FORMAT_VERSION}, without quotes")
     table, groups = document.get("terms", {}), document.get("disjoint", [])
     _check_keys(table, set(PLACEHOLDERS))
     terms = {PLACEHOLDERS[key]: _iris(value) for key, value in table.items()}
@@ -98,7 +114,10 @@ def _parse(name: str, document: dict[str, Any]) -> Vocabulary:
             raise ValueError(f"{term} already has a meaning")
     if not isinstance(groups, list):
         raise ValueError("write [[disjoint]] with double brackets")
-    return Vocabulary(name, terms, tuple(map(_groups, groups)))
+    predicate, *others = _iris(document.get("predicate", [])) or [None]
+    if others:
+        raise ValueError("predicate takes one IRI")
+    return Vocabulary(name, terms, tuple(map(_groups, groups)), predicate)
 
 
 def _groups(table: Any) -> DisjointGroups:
@@ -133,9 +152,8 @@ def translate(data: Sequence[Source], schema: Sequence[Source], vocabulary: Voca
     def translated(sources: Sequence[Source]) -> list[Source]:
         return [s if isinstance(s, LostSource) else Translated(s, vocabulary) for s in sources]
 
-    disjointness = _Disjointness(data, schema, vocabulary)
-    (info,) = disjointness.describe()
-    derived = [disjointness] if info.triples or info.missing else []
+    every = (_Derived(data, schema, vocabulary, what) for what in _DERIVATIONS)
+    derived = [s for s in every if any(info.triples or info.missing for info in s.describe())]
     return federate(translated(data), [*translated(schema), *derived])
 
 
@@ -165,6 +183,12 @@ class Translated(SparqlSource):
         used = self._source.used(set().union(*links.values()))
         found = {role for role, own in links.items() if not used.isdisjoint(own)}
         return found | super().used(set(roles).difference(links))
+
+    def as_written(self, predicates: Terms) -> tuple[Encoded, Terms]:
+        return self._source.as_written(predicates and self._own(predicates))
+
+    def literal_values(self, predicates: Collection[Term]) -> set[Term]:
+        return self._source.literal_values(self._own(predicates))
 
     def around(
         self, nodes: Collection[Term], ways: Collection[Role], limit: int | None = None
@@ -212,7 +236,8 @@ class Translated(SparqlSource):
 
     def _named(self, infos: Iterable[SourceInfo]) -> tuple[SourceInfo, ...]:
         words = f", read with the vocabulary {self._vocabulary.name}"
-        return tuple(replace(info, scope=info.scope + words) for info in infos)
+        named = (vars(replace(info, scope=info.scope + words)) for info in infos)
+        return tuple(_TranslatedInfo(**info, vocabulary=self._vocabulary) for info in named)
 
     def _own_roles(self, roles: Iterable[Role]) -> set[Role]:
         return {Role(kind, own) for kind, term in roles for own in self._own([term])}
@@ -235,30 +260,51 @@ class Translated(SparqlSource):
         )
 
 
-class _Disjointness(TableSource):
-    """The owl:disjointWith triples that the groups of a vocabulary amount to."""
+class _Derived(TableSource):
+    """The axioms that some triples amount to under a vocabulary: one of `_DERIVATIONS`."""
 
     def __init__(
-        self, data: Sequence[Source], schema: Sequence[Source], vocabulary: Vocabulary
+        self, data: Sequence[Source], schema: Sequence[Source], vocabulary: Vocabulary, what: str
     ) -> None:
-        self._schema, self._vocabulary = schema, vocabulary
-        graph = Federation(data, schema)
+        self._schema, self._vocabulary, self._what = schema, vocabulary, what
         with Notes() as notes:
-            pairs = {pair for groups in vocabulary.disjoint for pair in _pairs(graph, groups)}
+            axioms = set(_DERIVATIONS[what](Federation(data, schema), vocabulary))
         info = SourceInfo(
-            name=f"the disjoint groups of the vocabulary {vocabulary.name}",
+            name=f"the {what} of the vocabulary {vocabulary.name}",
             scope="the other sources",
             triples=None,
             missing=tuple(notes.missing),
         )
-        table = TableSource.of((a, DISJOINT, b) for a, b in sorted(pairs))
-        super().__init__(table.encoded(), info)
+        super().__init__(TableSource.of(sorted(axioms)).encoded(), info)
 
     def as_stated(self, triples: Collection[Triple]) -> dict[Triple, tuple[Origin, ...]]:
         return {}
 
     def as_schema(self) -> Sequence[Source]:
-        return [_Disjointness((), self._schema, self._vocabulary)] if self._schema else ()
+        return [_Derived((), self._schema, self._vocabulary, self._what)] if self._schema else ()
+
+
+def _disjointness(graph: Source, vocabulary: Vocabulary) -> Iterator[Triple]:
+    return ((a, DISJOINT, b) for groups in vocabulary.disjoint for a, b in _pairs(graph, groups))
+
+
+def _subproperties(graph: Source, vocabulary: Vocabulary) -> Iterator[Triple]:
+    """Each link between the nodes of two properties, as one between their predicates."""
+    if vocabulary.predicate is None:
+        return
+    links = graph.match(predicates=[SUBPROPERTY, *vocabulary.terms.get(SUBPROPERTY, ())])
+    nodes = {node for link in links for node in link[::2]}
+    predicates: dict[Term, list[Term]] = defaultdict(list)
+    for node, _, predicate in graph.match(subjects=nodes, predicates=[vocabulary.predicate]):
+        predicates[node] += [predicate] * is_iri(predicate)
+    for below, _, above in links:
+        yield from product(predicates[below], [SUBPROPERTY], predicates[above])
+
+
+_DERIVATIONS: dict[str, Callable[[Source, Vocabulary], Iterable[Triple]]] = {
+    "disjoint groups": _disjointness,
+    "subproperties": _subproperties,
+}
 
 
 def _pairs(graph: Source, groups: DisjointGroups) -> Iterator[tuple[Term, Term]]:

@@ -11,16 +11,8 @@ import kgfed
 from kgfed.sources import Access, Notes, Query
 from kgfed.sources.endpoint import transport
 from tests.support import EX, graph_of, run, run_json, triples_of
-from tests.support.proxies import (
-    FAULTS,
-    Reply,
-    capped,
-    embedded,
-    faulty,
-    qlever,
-    relabelling,
-    shuffled,
-)
+from tests.support.proxies import FAULTS, Reply, capped, embedded, faulty, relabelling, shuffled
+from tests.support.qlever import qlever
 from tests.support.remote import DATA, SCHEMA, analyse, numbers, truth
 
 pytestmark = pytest.mark.usefixtures("waits")

@@ -16,7 +16,8 @@ from kgfed.rdf.terms import literal, literal_parts, ntriples
 from kgfed.rdf.vocabulary import TYPE, XSD
 from kgfed.sources import Origin, Query, Role
 from tests.support import EX, ROOT, graph_of, supports, triples_of
-from tests.support.proxies import Reply, capped, embedded, faulty, forward, qlever
+from tests.support.proxies import Reply, capped, embedded, faulty, forward
+from tests.support.qlever import qlever
 from tests.support.remote import DATA, SCHEMA, analyse, numbers, truth
 from tests.support.servers import Oxigraph, Virtuoso
 
@@ -171,7 +172,9 @@ def test_many_nodes_are_read_by_predicate_when_that_is_less_work(serve):
     proxy, subjects = serve(embedded(text)), {f"{EX}s{n}" for n in range(4000)}
     found = kgfed.open_graph(proxy.url).match(subjects=subjects, predicates=[EX + "p"])
     assert {s for s, _, _ in found} == subjects
-    assert sum("VALUES" in request.query for request in proxy.log) <= 3
+    assert (
+        sum("?s ?p ?o" in request.query and "VALUES" in request.query for request in proxy.log) <= 3
+    )
 
 
 @pytest.mark.parametrize("sides", [[1] * 70, [3500, 3500], [700] * 10])

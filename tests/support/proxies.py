@@ -17,7 +17,6 @@ from urllib.parse import parse_qs
 import pyoxigraph as ox
 import requests
 
-from kgfed.rdf.vocabulary import XSD
 from tests.support import load
 
 
@@ -176,7 +175,7 @@ def relabelling(backend, label):
 
     def edit(document):
         names = {}
-        for node in _nodes(document):
+        for node in nodes_of(document):
             if node["type"] == "bnode":
                 if node["value"] not in names:
                     names[node["value"]] = label(len(names))
@@ -185,33 +184,7 @@ def relabelling(backend, label):
     return lambda request: backend(request).edited(edit)
 
 
-def qlever(*inputs, patience=lambda query: True, **graphs):
-    """What QLever's source says that it does. A query that `patience` rejects times out."""
-    backend, names = embedded(*inputs, union=True, **graphs), {}
-
-    def error(status, message):
-        return Reply(json.dumps({"status": "ERROR", "exception": message}).encode(), status)
-
-    def edit(document):
-        document["meta"] = {"result-size-total": len(document["results"]["bindings"])}
-        for node in _nodes(document):
-            if node["type"] == "bnode":
-                node["value"] = names.setdefault(node["value"], f"bn{len(names) + 7}")
-            elif changed := {"integer": "int", "double": "decimal"}.get(
-                node.get("datatype", "").removeprefix(XSD)
-            ):
-                node["datatype"] = XSD + changed
-
-    def answer(request):
-        if not patience(request.query):
-            return error(429, "Operation timed out. Last operation: Join")
-        reply = backend(request)
-        return reply.edited(edit) if reply.status == 200 else error(400, reply.body.decode())
-
-    return answer
-
-
-def _nodes(document):
+def nodes_of(document):
     return [node for row in document["results"]["bindings"] for node in row.values()]
 
 
@@ -221,7 +194,7 @@ def _halved(reply, **changes):
     def edit(document):
         rows = document["results"]["bindings"]
         del rows[(len(rows) + 1) // 2 :]
-        for node in _nodes(document):
+        for node in nodes_of(document):
             if node["value"].isdigit():
                 node["value"] = str(int(node["value"]) // 2)
 

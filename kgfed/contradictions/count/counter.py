@@ -1,7 +1,7 @@
 """`count`: how often each BGP of a catalogue occurs in a graph."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import permutations
 
@@ -11,6 +11,7 @@ from kgfed.contradictions.count import support as remote
 from kgfed.contradictions.count.extract import Extract
 from kgfed.contradictions.count.joins import Binding, Deadline, Relation, join
 from kgfed.contradictions.count.support import SupportRules
+from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.patterns import needs_rules, support_among
 from kgfed.contradictions.results import Counts, PatternCount
 from kgfed.errors import IncompleteError
@@ -19,14 +20,34 @@ from kgfed.ontology.reader import AxiomLookup
 from kgfed.patterns import Catalog, Entry
 from kgfed.patterns.catalog import UNKNOWN_KIND, Location, as_catalog
 from kgfed.progress import progress
+from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import identity
-from kgfed.rdf.terms import Triple
-from kgfed.sources import Notes, Role, Source, report_gap
+from kgfed.rdf.terms import Term, Triple
+from kgfed.sources import Notes, Role, Source, in_full, report_gap
 from kgfed.sources.links import in_groups
-from kgfed.sources.literals import ill_typed, outside
+from kgfed.sources.literals import ill_typed, outside, uncheckable
 
 #: The time for one join in the client.
 JOIN_SECONDS = 120
+
+
+class Annotations:
+    """The annotation properties of a graph, which `analyse` finds no contradiction through."""
+
+    def __init__(self, graph: Source) -> None:
+        self._graph = graph
+
+    def among(self, terms: Collection[Term]) -> set[Term]:
+        """:raises IncompleteError: if a source will not say."""
+        candidates = self._declared.intersection(terms)
+        others = [Role("type", v.OBJECT_PROPERTY), Role("type", v.DATA_PROPERTY)]
+        punned = in_full(lambda: self._graph.roles_among(others, candidates)) if candidates else ()
+        return candidates - {term for term, _ in punned}
+
+    @cached_property
+    def _declared(self) -> set[Term]:
+        declared = in_full(lambda: self._graph.holders([Role("type", v.ANNOTATION_PROPERTY)]))
+        return declared | v.ANNOTATIONS
 
 
 class RuleCounter:
@@ -35,6 +56,7 @@ class RuleCounter:
     def __init__(self, source: Source, seconds: float) -> None:
         self._source = source
         self._seconds = seconds
+        self.annotations = Annotations(source)
 
     def count(self, extract: Extract) -> tuple[int, int]:
         """The support and the matches."""
@@ -52,12 +74,15 @@ class RuleCounter:
 
     @cached_property
     def _ill_typed(self) -> set[Triple]:
-        return ill_typed(self._source)
+        found = ill_typed(self._source)
+        annotations = self.annotations.among({p for _, p, _ in found})
+        return {triple for triple in found if triple[1] not in annotations}
 
     def _narrow_by_conditions(self, extract: Extract) -> None:
         """Fetch only the literals that can meet a condition, where there is a way to ask."""
         links = {t[2]: t for t in extract.pattern.triples if t not in extract.relations}
-        for test, (first, second) in extract.pattern.conditions:
+        for test, arguments in extract.pattern.conditions:
+            first, second = arguments[0], arguments[-1]
             if first not in links:
                 continue
             s, p, _ = link = links[first]
@@ -65,6 +90,7 @@ class RuleCounter:
             if test == "ill-typed":
                 extract.add(link, self._ill_typed)
             elif test == "outside" and properties:
+                uncheckable(self._source, {second: properties})
                 extract.add(link, outside(self._source, properties, second))
             elif test == "other-value" and properties and links.get(second) == (s, p, second):
                 questions = [(frozenset([Role("subject", name)]),) for name in properties]
@@ -119,16 +145,26 @@ def count(
         return Counts(run=notes.finish(graph.describe()), patterns=tuple(counts))
 
 
+def _none(terms: Collection[Term]) -> set[Term]:
+    return set()
+
+
 def _count(
     graph: Source, entry: Entry, axioms: AxiomLookup, by_rules: RuleCounter, time_limit: float
 ) -> PatternCount:
     pattern = entry.pattern
     matches = support = None
     try:
-        extract = Extract(pattern, axioms)
-        if extract.possible and needs_rules(pattern):
+        ruled = needs_rules(pattern)
+        is_clash = ruled or bool(check_clash(pattern.triples).sites)
+        extract = Extract(pattern, axioms, by_rules.annotations.among if is_clash else _none)
+        if extract.possible and ruled:
             return PatternCount(entry, *by_rules.count(extract))
-        if extract.possible and [graph.largest_server()] == list(graph.parts):
+        if (
+            extract.possible
+            and not extract.is_sifted
+            and [graph.largest_server()] == list(graph.parts)
+        ):
             extract.find_nodes(graph)
             if extract.possible and (figures := remote.fire(graph, extract)):
                 return PatternCount(entry, *figures)

@@ -1,7 +1,7 @@
 """The triples that each part of a BGP can match, fetched with flat queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from kgfed.contradictions.count.joins import Relation, Values, narrow
 from kgfed.errors import IncompleteError
@@ -10,7 +10,15 @@ from kgfed.ontology.reader import PLENTIFUL, AxiomLookup
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
 from kgfed.rdf.terms import Term, Triple, as_integer, is_variable
-from kgfed.rdf.vocabulary import SAME_AS, SYMMETRIC_PREDICATES, TYPE, is_vocabulary
+from kgfed.rdf.vocabulary import (
+    DOMAIN,
+    RANGE,
+    SAME_AS,
+    SUBPROPERTY,
+    SYMMETRIC_PREDICATES,
+    TYPE,
+    is_vocabulary,
+)
 from kgfed.sources import Conflict, Notes, Role, Source, in_full
 
 #: The most axioms for which the nodes that meet them are asked for one by one.
@@ -21,10 +29,20 @@ class Extract:
     """For each part of a pattern, at least the rows that take part in a solution.
 
     It starts with the axioms alone. A symmetric predicate is read in both directions.
+
+    :param annotations: picks the annotation properties among some terms. Their domains, ranges and
+        superproperties are left out.
     """
 
-    def __init__(self, pattern: AntiPattern, axioms: AxiomLookup) -> None:
-        self.pattern = pattern
+    def __init__(
+        self,
+        pattern: AntiPattern,
+        axioms: AxiomLookup,
+        annotations: Callable[[Collection[Term]], set[Term]],
+    ) -> None:
+        self.pattern, self._annotations = pattern, annotations
+        #: Whether an axiom was left out, so that the BGP as written has more solutions.
+        self.is_sifted = False
         self.relations: dict[Triple, Relation] = {}
         self.values: dict[Term, set[Term]] = {}
         self._stated: dict[Triple, set[Values]] = {}
@@ -92,6 +110,10 @@ class Extract:
     def add(self, part: Triple, triples: Collection[Triple]) -> None:
         """Take at least the triples that a part can match in a solution."""
         variables = tuple(dict.fromkeys(filter(is_variable, part)))
+        if part[1] in (DOMAIN, RANGE, SUBPROPERTY) and (
+            annotations := self._annotations({s for s, _, _ in triples})
+        ):
+            triples, self.is_sifted = [t for t in triples if t[0] not in annotations], True
         rows = self._rows(part, triples)
         if part[1] in SYMMETRIC_PREDICATES:
             self._stated[part] = rows

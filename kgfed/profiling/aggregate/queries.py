@@ -49,7 +49,10 @@ class Server:
     @cached_property
     def triples(self) -> dict[Term, int]:
         """The number of triples of each property."""
-        return {p: _number(n) for p, n in self._select("properties", "p n")}
+        found = {p: _number(n) for p, n in self._select("properties", "p n")}
+        if not found and self._select("any_triple", "p"):
+            raise IncompleteError("the server counted no triples where there are some")
+        return found
 
     def is_worth_asking(self) -> bool:
         """Whether nodes share their sets of types enough for counts to be less than the triples."""
@@ -77,6 +80,8 @@ class Server:
         for code, cls, weight, n in self._select("type_sets", "type_set class weight n"):
             listed[_text(code)].append((cls, _number(weight), _number(n)))
         sizes: Counter[TypeSet] = Counter()
+        if not listed and TYPE in self.triples and self._select("any_type", "s"):
+            raise IncompleteError("the server counted no types where there are some")
         for code, rows in listed.items():
             types, weights, counts = zip(*sorted(rows), strict=True)
             if str(sum(weights)) != code[1:] or len(set(counts)) > 1:
@@ -204,7 +209,9 @@ class Server:
         if code not in self._type_sets:
             if not code.startswith("L"):
                 raise IncompleteError("the server's sets of types changed between two queries")
-            self._type_sets[code] = TypeSet("literal", (unquote(code[1:]) or LANG_STRING,))
+            datatype = unquote(code[1:]) or LANG_STRING
+            returned = {to: name for name, to in self._source.traits.tested_as.items()}
+            self._type_sets[code] = TypeSet("literal", (returned.get(datatype, datatype),))
         return self._type_sets[code]
 
     def _select(self, name: str, columns: str, **options: Any) -> list[tuple[Term, ...]]:

@@ -26,10 +26,6 @@ _OWL_TERMS = {
 MARKS = frozenset(v.OWL + name for names in _OWL_TERMS.values() for name in names.split())
 #: Predicates whose meaning depends on what they link.
 _READ = (v.SUBPROPERTY, v.RANGE, v.SOME_VALUES, v.ALL_VALUES, v.HAS_VALUE, v.ONE_OF, v.UNION)
-_ANNOTATIONS = (
-    *(v.RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")),
-    v.OWL + "versionInfo",
-)
 
 
 def expressivity(graph: Source, used: Collection[Term]) -> Expressivity:
@@ -51,7 +47,7 @@ def _by_content(graph: Source, predicates: list[Term]) -> Iterator[tuple[str, Te
         return
     annotation, datatype = v.OWL + "AnnotationProperty", v.RDFS + "Datatype"
     declared = graph.match(predicates=[v.TYPE], objects=[annotation, datatype])
-    annotations = {*_ANNOTATIONS, *(s for s, _, o in declared if o == annotation)}
+    annotations = {*v.ANNOTATIONS, *(s for s, _, o in declared if o == annotation)}
     datatypes = {s for s, _, o in declared if o == datatype}
     lists = {o for _, p, o in axioms if p in (v.ONE_OF, v.UNION)}
     first = {s: o for s, _, o in graph.match(subjects=lists, predicates=[v.FIRST])}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -83,7 +84,12 @@ def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Totals, _Cl
     totals, network = Totals(), _Clustering()
     with _or_gap("the figures"):
         extra = in_full(lambda: _beyond(server, graph, read_limit))
-        totals = server_totals(server, extra, read_limit)
+        if (frame := server.dataframe()) is not None:
+            from kgfed.profiling.stats.spark import figures
+
+            totals, clustering, pieces = figures(frame, extra)
+            return totals, _Clustering(clustering, pieces)
+        totals = _confirmed(server, server_totals(server, extra, read_limit), len(extra))
         with _or_gap("the clustering coefficients"):
             counted = inf if totals.predicates is None else sum(totals.predicates.values())
             if min(stated_size(server), counted - len(extra)) > read_limit:
@@ -92,6 +98,27 @@ def _remote(graph: Source, server: Source, read_limit: int) -> tuple[Totals, _Cl
             elif totals.nodes is not None:
                 network = _read_clustering(server, extra, totals.nodes)
     return totals, network
+
+
+def _confirmed(server: Source, totals: Totals, added: int) -> Totals:
+    """Leave out each table that does not add up: a server that gives up may send fewer groups."""
+    predicates = totals.predicates
+    if predicates is None:
+        return totals
+    triples = sum(predicates.values())
+    if triples == added and server.select(Query("probe", "p")):
+        raise IncompleteError("the server counted no triples where there are some")
+    listed = totals.classes is None or totals.unlisted
+    if not listed and sum((totals.classes or {}).values()) != predicates.get(TYPE, 0):
+        report_gap("the counts of classes and of rdf:type disagree; did the graph change?")
+        totals = replace(totals, classes=None)
+    if (
+        totals.out_degree is not None
+        and sum(d * n for d, n in totals.out_degree.items()) != triples
+    ):
+        report_gap("the counts of triples and of out-degrees disagree; did the graph change?")
+        totals = replace(totals, out_degree=None)
+    return totals
 
 
 def _beyond(server: Source, graph: Source, read_limit: int) -> set[Triple]:

@@ -22,6 +22,7 @@ from kgfed.rdf.terms import Term, is_iri, is_literal, literal
 from kgfed.rdf.vocabulary import XSD
 from kgfed.shapes.validate.guard import has_code_point
 from kgfed.shapes.validate.literals import Literals, datatype_of, language_of, text_of
+from kgfed.shapes.validate.lost import LostForms
 from kgfed.shapes.validate.model import (
     NODE_KINDS,
     ORDERS,
@@ -112,11 +113,17 @@ class Conditions:
     """Makes the conditions of one validation, for a server that does or does not know Unicode."""
 
     def __init__(
-        self, shapes: Shapes, graph: Neighbourhood, literals: Literals, unicode: bool
+        self,
+        shapes: Shapes,
+        graph: Neighbourhood,
+        literals: Literals,
+        lost: LostForms,
+        unicode: bool,
     ) -> None:
         self._shapes = shapes
         self._graph = graph
         self._literals = literals
+        self._lost = lost
         self._unicode = unicode
 
     def shape(self, name: Term, surely: bool, depth: int = 0) -> Condition:
@@ -130,7 +137,13 @@ class Conditions:
 
     def constraint(self, constraint: Constraint, surely: bool, depth: int = 0) -> Condition:
         """The values that meet a constraint which looks at each value alone."""
+        condition = self._constraint(constraint, surely, depth)
+        if not (datatypes := self._lost.datatypes(constraint)):
+            return condition
+        in_doubt = Condition("datatype", self._literals.in_tests(*datatypes))
+        return all_of([condition, negation(in_doubt)]) if surely else any_of([condition, in_doubt])
 
+    def _constraint(self, constraint: Constraint, surely: bool, depth: int) -> Condition:
         def inner(sure: bool) -> list[Condition]:
             return [self.shape(name, sure, depth) for name in constraint.shapes]
 
@@ -155,9 +168,8 @@ class Conditions:
             case "datatype":
                 return self._datatype(constraint.value, surely)
             case "in" | "hasValue":
-                return _among(
-                    constraint.members or (constraint.value,) * (constraint.name != "in"), surely
-                )
+                terms = constraint.members or (constraint.value,) * (constraint.name != "in")
+                return _among(terms, surely, self._literals)
         return self._sure(constraint) if surely else ALWAYS
 
     def _sure(self, constraint: Constraint) -> Condition:
@@ -193,7 +205,8 @@ class Conditions:
             return Condition("language", ("*",))
         if not can_be_sent(datatype):
             return NEVER if surely else ALWAYS
-        typed = Condition("datatype", tuple(sorted({datatype, self._literals.kept_as(datatype)})))
+        self._literals.note(datatype)
+        typed = Condition("datatype", self._literals.in_tests(datatype))
         return all_of([typed, well_formed(datatype)]) if surely else typed
 
     def _presence(self, shape: Shape, constraint: Constraint, surely: bool) -> Condition:
@@ -235,7 +248,7 @@ def _linked(step: Step, ends: Iterable[Term], surely: bool) -> Condition:
     return Condition("linked", (step, named)) if named else NEVER
 
 
-def _among(terms: tuple[Term, ...], surely: bool) -> Condition:
+def _among(terms: tuple[Term, ...], surely: bool, stored: Literals) -> Condition:
     iris = tuple(term for term in terms if is_iri(term) and can_be_sent(term))[:BATCH]
     literals = [term for term in terms if is_literal(term) and not has_code_point(term)][:BATCH]
     if not surely and len(iris) + len(literals) < len(terms):
@@ -246,7 +259,8 @@ def _among(terms: tuple[Term, ...], surely: bool) -> Condition:
     groups: dict[Condition, list[Term]] = {}
     for term in literals:
         tag = language_of(term)
-        sort = Condition("tag", (tag,)) if tag else Condition("datatype", (datatype_of(term),))
+        datatypes = stored.in_tests(datatype_of(term) or "")
+        sort = Condition("tag", (tag,)) if tag else Condition("datatype", datatypes)
         groups.setdefault(sort, []).append(literal(text_of(term)))
     options += [all_of([sort, Condition("text", tuple(texts))]) for sort, texts in groups.items()]
     return any_of(options)

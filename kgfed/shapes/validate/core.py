@@ -15,6 +15,7 @@ from kgfed.shapes.validate.literals import (
     node_kind_of,
     text_of,
 )
+from kgfed.shapes.validate.lost import LostForms
 from kgfed.shapes.validate.model import (
     NODE_KINDS,
     ORDERS,
@@ -43,6 +44,7 @@ class Engine:
         self.literals = Literals(graph.source)
         self.selects = selects
         self._cycles = cycles(shapes)
+        self._lost = LostForms(graph.source, shapes)
         self._seen: dict[Term, set[Term]] = defaultdict(set)
         self._failed: dict[Term, set[Term]] = defaultdict(set)
         self._open: dict[frozenset[Term], dict[Term, set[Term]]] = {}
@@ -129,6 +131,7 @@ class Engine:
             yield from self._paired(name, values, self.graph.step(Step(constraint.value), nodes))
         elif name == "hasValue":
             wanted = self.literals.among(union(values), [constraint.value])
+            wanted |= self._lost.doubtful(constraint, union(values))
             yield from (
                 (focus, None) for focus in nodes if wanted.isdisjoint(values.get(focus, ()))
             )
@@ -175,6 +178,7 @@ class Engine:
     def _rejected(self, constraint: Constraint, values: set[Term]) -> set[Term]:
         """The values that break a constraint which looks at each value alone."""
         name, given = constraint.name, constraint.value
+        values = values - self._lost.doubtful(constraint, values)
         match name:
             case "class":
                 return values - self.graph.among(Targets(classes=(given,)), values)

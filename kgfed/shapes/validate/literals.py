@@ -9,15 +9,13 @@ from functools import cache
 from typing import Any
 
 from kgfed.rdf import datatypes
-from kgfed.rdf.datatypes import BOUNDS, Value, identity, is_ill_typed, value_of
-from kgfed.rdf.terms import Term, is_blank, is_literal, literal, literal_parts, n3
+from kgfed.rdf.datatypes import Value, identity, is_ill_typed, value_of
+from kgfed.rdf.terms import Term, is_blank, is_literal, literal_parts, n3
 from kgfed.rdf.vocabulary import XSD
 from kgfed.sources import Query, Source, TableSource
+from kgfed.sources.base import OXIGRAPH
+from kgfed.sources.literals import blurred, stored_as
 
-#: Oxigraph keeps a literal of each of these datatypes under the more general one.
-FOLDED = {name: XSD + "integer" for name in BOUNDS if name != XSD + "integer"} | {
-    XSD + "dateTimeStamp": XSD + "dateTime"
-}
 #: What Virtuoso makes of well-formed literals: durations as numbers, and early years cut short.
 _RESPELLED = re.compile(
     rf'"[-+.0-9e]+"\^\^<{XSD}\w*[dD]uration>|"-[0-9]{{3}}(-[-0-9:TZ+.]+)?"\^\^<{XSD}(date|gYear)\w*>'
@@ -59,13 +57,13 @@ def is_true(term: Term) -> bool | None:
 
 
 def loses_datatype(term: Term) -> bool:
-    return datatype_of(term) in FOLDED
+    return datatype_of(term) in OXIGRAPH.stored_as
 
 
 def same_value(term: Term) -> Hashable:
     """What a store keeps of a term, however it spells it afterwards."""
     datatype = datatype_of(term) or ""
-    return FOLDED.get(datatype, datatype), identity(term)
+    return OXIGRAPH.stored_as.get(datatype, datatype), identity(term)
 
 
 def in_order(left: Term, sign: str, right: Term) -> bool:
@@ -110,7 +108,8 @@ class Literals:
     def __init__(self, source: Source) -> None:
         stores = stores_of(source)
         self._verbatim = not stores
-        self.folds = any(store.traits.folds_datatypes for store in stores)
+        self._stored_as, self._blurred = stored_as(source), blurred(source)
+        self._tested_as = [store.traits.tested_as for store in stores]
         self._doubted: set[Term] = set()
 
     def among(self, values: set[Term], allowed: Collection[Term]) -> set[Term]:
@@ -122,33 +121,30 @@ class Literals:
 
     def of_datatype(self, values: Iterable[Term], datatype: Term) -> set[Term]:
         """The values that are well-formed literals of a datatype."""
-        kept = self.kept_as(datatype)
+        self.note(datatype)
         if datatype == XSD + "string":
             return {value for value in values if value[0] == value[-1] == '"'}
-        return {
-            value
-            for value in values
-            if datatype_of(value) in (datatype, kept)
-            and self.is_well_formed(
-                value if kept == datatype else literal(text_of(value), datatype)
-            )
-        }
+        return {v for v in values if datatype_of(v) == datatype and self.is_well_formed(v)}
 
     def is_well_formed(self, term: Term) -> bool:
         return not is_ill_typed(term) or bool(not self._verbatim and _RESPELLED.fullmatch(term))
 
-    def kept_as(self, datatype: Term) -> Term:
-        """The datatype that the source gives to literals which were loaded with this one."""
-        if not self.folds or datatype not in FOLDED:
-            return datatype
-        self._doubted.add(datatype)
-        return FOLDED[datatype]
+    def in_tests(self, *datatypes: Term) -> tuple[Term, ...]:
+        """What DATATYPE() may say in a query of the literals that come back with some datatypes."""
+        named = (names[name] for names in self._tested_as for name in datatypes if name in names)
+        return tuple(sorted({*datatypes, *named}))
+
+    def note(self, datatype: Term) -> None:
+        """Remember that a shape asks for a datatype."""
+        if datatype in self._stored_as.values() and datatype not in self._blurred:
+            self._doubted.add(datatype)
 
     @property
     def warnings(self) -> list[str]:
         return [
-            f"Oxigraph stores {n3(name)} as {n3(FOLDED[name])}, so sh:datatype was checked by "
-            f"{'range' if name in BOUNDS else 'time zone'} alone"
+            f"the store returns other datatypes as {n3(name)} too, such as "
+            f"{n3(min(n for n, kept in self._stored_as.items() if kept == name))}; "
+            "whether a value was written with one of those is not checkable here"
             for name in sorted(self._doubted)
         ]
 

@@ -18,6 +18,7 @@ from kgfed.shapes.validate.conditions import (
 )
 from kgfed.shapes.validate.core import Engine
 from kgfed.shapes.validate.literals import stores_of
+from kgfed.shapes.validate.lost import LostForms
 from kgfed.shapes.validate.model import (
     ORDERS,
     Check,
@@ -247,7 +248,8 @@ Search = tuple[Targets, Probe]
 
 def home_of(source: Source) -> Source | None:
     """The largest part that is queried rather than held in memory."""
-    return largest(stores_of(source))
+    clusters = [part for part in source.parts if part.dataframe() is not None]
+    return largest([*stores_of(source), *clusters])
 
 
 class SuspectSearch:
@@ -257,7 +259,8 @@ class SuspectSearch:
         self._home = home
         self._graph = graph = engine.graph
         self._others = [part for part in graph.source.parts if part is not home]
-        conditions = Conditions(engine.shapes, graph, engine.literals, home.traits.knows_unicode)
+        lost, unicode = LostForms(graph.source, engine.shapes), home.traits.knows_unicode
+        conditions = Conditions(engine.shapes, graph, engine.literals, lost, unicode)
         self._prober = Prober(engine.shapes, conditions)
         self._held: dict[Source, set[Role]] = {}
 

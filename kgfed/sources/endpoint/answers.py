@@ -1,10 +1,10 @@
-"""From an HTTP reply to rows: checked for every sign of a partial answer, and spelled rightly."""
+"""From an HTTP reply to rows: checked for every sign of a partial answer."""
 
 import json
 import re
 import time
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from contextlib import suppress
 from email.utils import mktime_tz, parsedate_tz
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from kgfed.errors import IncompleteError
 from kgfed.rdf.terms import Term, literal, literal_parts, n3
 from kgfed.rdf.vocabulary import XSD
 from kgfed.sources.base import Row
+from kgfed.sources.endpoint.engines import NUMBER, TYPED_STRING
 from kgfed.sources.endpoint.transport import Reply
 from kgfed.sources.errors import (
     BrokenError,
@@ -24,11 +25,12 @@ from kgfed.sources.errors import (
     UnavailableError,
 )
 
-#: Ends a literal that the server typed as a string: to Virtuoso, not the same as a plain one.
-TYPED_STRING = f"^^<{XSD}string>"
-
 _PARTIAL_HEADERS = ("X-SQL-State", "X-SPARQL-Anytime", "X-SPARQL-MaxRows")
 _GAVE_UP = re.compile(r"time[d ]*out|cancel|S1T00|out of memory|!!!!>>#", re.IGNORECASE)
+_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+#: The class of a Java exception, as it stands before the message.
+_JAVA = re.compile(r"(?:[a-z]\w*\.)+([A-Z][\w$]*(?:Exception|Error))\b")
+_TRAILER = re.compile(r"(!!!!>>#|SPARQL-QUERY:|##  Query|The SPARQL operation).*", re.DOTALL)
 _HINTS = {
     401: "give credentials with --user, --token or --header",
     403: "it may want credentials, or a contact (--contact)",
@@ -43,30 +45,37 @@ class Answer(NamedTuple):
     rows: list[Row]
     server: str
     seconds: float = 0.0
+    #: The graphs that Virtuoso says it took as the default graph.
+    default_graphs: str = ""
+    #: Whether the row that marks the end came, and came last.
+    ended: bool = False
 
 
 def read_answer(reply: Reply, columns: Sequence[str], redact: Callable[[str], str]) -> Answer:
     """The rows of a reply that shows no sign of being partial.
 
-    :param redact: removes secrets from the server's words.
+    :param redact: removes secrets, and any echo of the query, from the server's words.
     """
     if reply.status not in (200, 206):
         raise _refusal(reply, redact)
     cap = reply.headers.get("X-SPARQL-MaxRows", "")
     if re.fullmatch("[0-9]{1,18}", cap) and 2 < int(cap) <= reply.body.count(b"{"):
+        with suppress(*_UNREADABLE):
+            raise RowCapError(int(cap), _rows(json.loads(reply.body, strict=False), columns))
         raise RowCapError(int(cap))
     if reply.status == 206 or any(name in reply.headers for name in _PARTIAL_HEADERS):
         raise PartialError("the server marked its answer as partial", reply.body.count(b'"value"'))
     try:
         document = json.loads(reply.body, strict=False)
         rows = _rows(document, columns)
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except _UNREADABLE:
         raise _malformed(reply, redact) from None
     meta = document.get("meta")
     total = meta.get("result-size-total") if isinstance(meta, dict) else None
     if isinstance(total, int) and total > len(rows):
-        raise RowCapError(len(rows))
-    return Answer(rows, reply.headers.get("Server", "") if total is None else "QLever")
+        raise RowCapError(len(rows), rows)
+    server = reply.headers.get("Server", "") if total is None else "QLever"
+    return Answer(rows, server, default_graphs=reply.headers.get("X-SPARQL-default-graph", ""))
 
 
 def _rows(document: Any, columns: Sequence[str]) -> list[Row]:
@@ -98,19 +107,21 @@ def _term(node: dict[str, Any]) -> Term:
 
 def _refusal(reply: Reply, redact: Callable[[str], str]) -> IncompleteError:
     status, exception = reply.status, _exception(reply.body)
-    words = _excerpt(redact(exception or reply.body[:4000].decode(errors="replace")))
+    text = redact(exception or reply.body[:4_000_000].decode(errors="replace"))
+    words = _excerpt(text)
     reason = f"HTTP {status}: {words}" if words else f"HTTP {status}"
     wait = _retry_after(reply.headers.get("Retry-After", "").strip())
     if status in _HINTS:
         return UnavailableError(f"{reason}; {_HINTS[status]}")
     if status == 429 and exception and wait is None:  # QLever's way to report a timeout
         return PartialError(reason, final=True)
-    gave_up = status >= 500 and _GAVE_UP.search(reply.body.decode(errors="replace"))
+    gave_up = status >= 500 and _GAVE_UP.search(text)
     if wait is not None or status == 429 or (status == 503 and not gave_up):
         return BusyError(reason, wait)
     if gave_up:
         return PartialError(reason)
-    if status == 408 or (status >= 500 and not exception and not words.startswith("Virtuoso")):
+    explained = exception or words.startswith("Virtuoso") or (status == 500 and _JAVA.search(text))
+    if status == 408 or (status >= 500 and not explained):
         return BrokenError(reason)
     return RefusedError(reason)
 
@@ -124,7 +135,11 @@ def _malformed(reply: Reply, redact: Callable[[str], str]) -> IncompleteError:
     if not start.startswith(b"{") or (b'"head"' not in start and end.rstrip().endswith("}")):
         kind = _excerpt(redact(reply.headers.get("Content-Type", "no content type")))
         return BrokenError(f"the answer ({kind}) is not SPARQL results in JSON")
-    why = "ends in an error message" if _GAVE_UP.search(end) else "is cut short or malformed"
+    why = "is cut short or malformed"
+    if trailer := _TRAILER.search(redact(end)):
+        why = f"ends in an error message: {_excerpt(trailer[0].lstrip('!># '))}"
+    elif _GAVE_UP.search(end):
+        why = "ends in an error message"
     return PartialError(f"the answer {why}", reply.body.count(b'"value"'))
 
 
@@ -137,9 +152,18 @@ def _exception(body: bytes) -> str | None:
 
 
 def _excerpt(text: str) -> str:
+    """The words of an error that name its cause: in a Java trace, those of the last exception."""
     if title := re.search(r"<title>([^<]*)", text, re.IGNORECASE):
         text = title[1]
-    return " ".join(text.partition("SPARQL query:")[0].split())[:200]
+    text = text.partition("\nSPARQL query:\n")[0].replace("SPARQL-QUERY: queryStr=", "")
+    if causes := [c for c in map(_last_exception, text.splitlines()) if c]:
+        text = causes[-1]
+    return " ".join(text.split())[:300]
+
+
+def _last_exception(line: str) -> str | None:
+    names = [] if line.lstrip().startswith("at ") else list(_JAVA.finditer(line))
+    return line[names[-1].start(1) :] if names else None
 
 
 def _retry_after(value: str) -> float | None:
@@ -155,20 +179,6 @@ def _retry_after(value: str) -> float | None:
 #: The endings of the literals that Virtuoso rounds to six digits.
 FLOATING = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 
-_DATES = ("date", "dateTime", "dateTimeStamp", "gYear", "gYearMonth")
-_DURATIONS = ("duration", "dayTimeDuration", "yearMonthDuration")
-_NUMBER = re.compile(r"(-?)([0-9]+(\.[0-9]*)?(e[+-]?[0-9]{1,3})?)")
-
-
-def respelled(term: Term, engine: str | None) -> Term:
-    """A literal from a server, as kgfed and XSD spell it."""
-    if engine == "QLever" and term.endswith(f"^^<{XSD}int>"):
-        return term.removesuffix(f"^^<{XSD}int>") + f"^^<{XSD}integer>"
-    if engine == "Virtuoso" and term.endswith(">"):
-        text, datatype, _ = literal_parts(term)
-        return literal(_from_virtuoso(text, (datatype or "").removeprefix(XSD)), datatype)
-    return term.removesuffix(TYPED_STRING)
-
 
 def unrounded(rows: Sequence[Row]) -> list[Row]:
     """Rows of the template `with_digits`, with each number spelled out in full."""
@@ -177,18 +187,7 @@ def unrounded(rows: Sequence[Row]) -> list[Row]:
 
 def _exact(term: Term | None, digits: Term | None) -> Term | None:
     text = literal_parts(digits).text if digits else ""
-    if not (term and term.endswith(FLOATING) and _NUMBER.fullmatch(text)):
+    if not (term and term.endswith(FLOATING) and NUMBER.fullmatch(text)):
         return term
     datatype = literal_parts(term).datatype
     return literal(str(np.float32(text)) if datatype == XSD + "float" else text, datatype)
-
-
-def _from_virtuoso(text: str, datatype: str) -> str:
-    if datatype == "boolean":
-        return {"0": "false", "1": "true"}.get(text, text)
-    if datatype in _DATES:
-        return re.sub(r"^-([0-9]{3})(?![0-9])", r"-0\1", text)
-    if datatype in _DURATIONS and (number := _NUMBER.fullmatch(text)):
-        sign, size = number[1], number[2]  # a whole number is months, any other is seconds
-        return f"{sign}P{size}M" if size.isdigit() else f"{sign}PT{Decimal(size).normalize():f}S"
-    return text

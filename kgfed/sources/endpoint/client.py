@@ -5,13 +5,15 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from time import sleep
+from typing import cast
 
 from kgfed.errors import IncompleteError, InputError
 from kgfed.limits import interruptible, seconds_left, stop_reason
 from kgfed.progress import progress, query_log
+from kgfed.sources.base import Row
 from kgfed.sources.endpoint.access import Access, Address
 from kgfed.sources.endpoint.answers import Answer, read_answer
-from kgfed.sources.endpoint.transport import Form, Transport
+from kgfed.sources.endpoint.transport import Form, Reply, Transport
 from kgfed.sources.errors import (
     BrokenError,
     BudgetError,
@@ -62,6 +64,9 @@ class Dataset:
     def of(cls, graphs: Sequence[str], role: str = "default") -> "Dataset":
         return cls(tuple((f"{role}-graph-uri", graph) for graph in graphs))
 
+    def plus(self, parameters: Form) -> "Dataset":
+        return Dataset((*self.parameters, *parameters), self.prologue)
+
 
 class Client:
     """Sends queries to one endpoint, and stops for good once it is found dead."""
@@ -75,7 +80,7 @@ class Client:
             )
         agent = f"kgfed/{__version__}" + (f" ({access.contact})" if access.contact else "")
         usual = service.rate if service else float("inf") if address.on_this_machine else RATE
-        self.name = address.name
+        self.address, self.name = address, address.name
         self.timeout = address.timeout or timeout
         if service:
             self.timeout = min(self.timeout, service.seconds + 10)
@@ -87,7 +92,8 @@ class Client:
         self._interval = 1 / (access.rate or usual)
         self._budget = budget
         self._not_before = 0.0
-        self._reached = False
+        #: Whether it has answered a query.
+        self.reached = False
         self._failures = 0
         #: The row cap that the server named last. It is believed when it is named again.
         self._cap: int | None = None
@@ -101,7 +107,7 @@ class Client:
             raise
         except IncompleteError as error:
             self._failures += 1
-            if self._reached and (isinstance(error, UnavailableError) or self._failures % 4 == 0):
+            if self.reached and (isinstance(error, UnavailableError) or self._failures % 4 == 0):
                 self._check_alive()
             raise
 
@@ -152,11 +158,32 @@ class Client:
             reply = self.transport.post([("query", text), *dataset.parameters], timeout)
         finally:
             self._seconds = time.monotonic() - start
-        answer = read_answer(reply, query.columns, self.transport.redact)
-        self._reached, self._failures = True, 0
+        answer = self._read(reply, query, text)
+        self.reached, self._failures = True, 0
         if self._cap is not None and len(answer.rows) > self._cap:
             self._cap = None
         return answer._replace(seconds=self._seconds)
+
+    def _read(self, reply: Reply, query: Query, text: str) -> Answer:
+        """The answer, less the row that marks its end, if it was asked for one."""
+
+        def redact(words: str) -> str:
+            return self.transport.redact(words.replace(text, ""))
+
+        if query.template != "ended":
+            return read_answer(reply, query.columns, redact)
+        try:
+            answer = read_answer(reply, query.columns, redact)
+        except RowCapError as error:
+            raise RowCapError(error.cap, _unmarked(error.rows)) from None
+        rows = _unmarked(answer.rows)
+        if len(rows) < len(answer.rows):
+            return answer._replace(rows=rows, ended=answer.rows[-1][-1] is not None)
+        if not rows and cast(Query, query.parameters["query"]).template == "count_rows":
+            raise PartialError("a count came back without its number")
+        if len(rows) < 2:
+            raise PartialError("the answer stops short of its last row, without a word")
+        raise RowCapError(len(rows), rows)
 
     def _hold_back(self, error: IncompleteError, attempt: int) -> None:
         """Delay the next query, be it this one again or another."""
@@ -173,9 +200,13 @@ class Client:
         """How many retries a failure deserves, given the seconds that the attempts have taken."""
         if isinstance(error, RowCapError):  # a passing cut must not make every page small
             known, self._cap = self._cap, error.cap
-            return 0 if error.cap == known else self._retries
+            return 0 if error.cap == known or spent >= SLOW else self._retries
         if isinstance(error, BusyError):
-            return self._retries if self._reached or not isinstance(error, UnreachableError) else 0
+            return self._retries if self.reached or not isinstance(error, UnreachableError) else 0
         if isinstance(error, BrokenError) or (isinstance(error, PartialError) and not error.final):
             return 0 if spent >= SLOW else 1 if self._seconds >= QUICK else self._retries
         return 0
+
+
+def _unmarked(rows: Sequence[Row]) -> list[Row]:
+    return [row[:-1] for row in rows if row[-1] is None]

@@ -10,10 +10,11 @@ from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple, is_blank, is_iri, is_literal
 from kgfed.sources.base import Row, numbers_of
 from kgfed.sources.batching import can_be_named
-from kgfed.sources.endpoint.answers import FLOATING, TYPED_STRING, Answer, respelled, unrounded
+from kgfed.sources.endpoint.answers import FLOATING, Answer, unrounded
 from kgfed.sources.endpoint.blanks import blanks_in, lasting_names, look_counted
 from kgfed.sources.endpoint.cache import Cache
 from kgfed.sources.endpoint.client import QUICK, Client, Dataset
+from kgfed.sources.endpoint.engines import TYPED_STRING, respelled
 from kgfed.sources.errors import (
     PagingError,
     PartialError,
@@ -27,6 +28,15 @@ from kgfed.sources.query import Query
 LARGEST = 9_000
 #: Pages are not made smaller than this for a server that gives up on them.
 SMALLEST = 50
+#: The engines that are known to answer the branches of a UNION in turn.
+_IN_ORDER = ("Virtuoso", "Oxigraph")
+
+
+def _keeping(rows: Sequence[Row], error: IncompleteError) -> IncompleteError:
+    """A failure, with the rows that had come before it."""
+    if isinstance(error, PagingError):
+        return PagingError(str(error), list(dict.fromkeys([*error.rows, *rows])))
+    return PagingError(f"{len(rows):,} rows were read, then {error}", rows) if rows else error
 
 
 class _DisorderError(IncompleteError):
@@ -119,9 +129,6 @@ class Pager:
                 self._limit = max(self._limit // 4, SMALLEST)
 
 
-ENGINES = ("Virtuoso", "Oxigraph", "QLever", "GraphDB")
-
-
 class _RoundedError(Exception):
     """The answer holds numbers that the server has rounded."""
 
@@ -171,12 +178,16 @@ class Reader:
             return self._exact(query)
         except _RelabelledError:
             named = Query("without_blanks", query.columns, query=query)
-            return self._with_blanks(query) + self._exact(named)
+        rows = self._exact(named)
+        try:
+            return self._with_blanks(query) + rows
+        except IncompleteError as error:
+            raise _keeping(rows, error) from None
 
     def _with_blanks(self, query: Query) -> list[Row]:
         both = Query("with_blanks", (*query.columns, "kgfed_s", "kgfed_p", "kgfed_o"), query=query)
         try:
-            rows = self._confirmed(both, self._ask(both))
+            rows = self._confirmed(both, self._ask(both.ended()))
         except UnavailableError:
             raise
         except IncompleteError as error:
@@ -199,19 +210,39 @@ class Reader:
             raise
 
     def _whole(self, query: Query) -> list[Row]:
+        received: Sequence[Row] = ()
+
         def fetch(asked: Query) -> Answer:
-            answer = self._ask(asked)
+            answer = self._ask(asked.ended() if asked is query else asked)
             self._check_terms(asked, answer.rows, rounded=query.template != "with_digits")
             return answer
 
         try:
-            return self._confirmed(query, fetch(query))
-        except RowCapError as error:
-            self.server.cap, limit = error.cap, max(error.cap - 1, 1)
-        except PartialError as error:
-            limit = error.values // len(query.columns) // 2
-            if limit < SMALLEST:
-                raise
+            try:
+                received = (answer := fetch(query)).rows
+                return self._confirmed(query, answer)
+            except RowCapError as error:
+                received = received or self._usable(error.rows, query)
+                self.server.cap, limit = error.cap, max(error.cap - 1, 1)
+            except PartialError as error:
+                limit = error.values // len(query.columns) // 2
+                if limit < SMALLEST:
+                    raise
+            return self._paged(query, limit, fetch)
+        except IncompleteError as error:
+            raise _keeping(received, error) from None
+
+    def _usable(self, rows: Sequence[Row], query: Query) -> list[Row]:
+        """The rows of a cut answer that have no term which would have to be asked for again."""
+        rounded = self.server.engine == "Virtuoso" and query.template != "with_digits"
+        return [
+            row
+            for row in rows
+            if (self.server.stable or not blanks_in([row]))
+            and not (rounded and any(term and term.endswith(FLOATING) for term in row))
+        ]
+
+    def _paged(self, query: Query, limit: int, fetch: Callable[[Query], Answer]) -> list[Row]:
         total = self._count(query)
 
         def page(asked: Query) -> list[Row]:
@@ -229,14 +260,17 @@ class Reader:
         """Count the rows of an answer that may have been cut without a word.
 
         A row cap cuts only answers as long as the longest so far, and a timeout only slow ones.
+        The row that marks the end shows both, unless the server may send it before others.
         """
         server, length = self.server, len(answer.rows)
         self._check_zero(query, answer)
+        if answer.ended and server.engine in _IN_ORDER:
+            return answer.rows
         doubtful = self._may_have_timed_out(answer) and (not length or server.engine == "GraphDB")
         filled = query.template == "first" and length == query.parameters["limit"]
         if (length >= max(server.longest, 2) or doubtful) and not filled:
             if (total := self._count(query)) > length:
-                raise RowCapError(length if length > 1 else LARGEST)
+                raise RowCapError(length + 1 if length > 1 else LARGEST)
             if total < length:
                 raise IncompleteError(f"{length:,} rows came back, but their count is {total:,}")
             server.longest = max(server.longest, length)
@@ -244,7 +278,7 @@ class Reader:
 
     def _count(self, query: Query) -> int:
         count = query.count()
-        self._check_zero(count, answer := self._ask(count))
+        self._check_zero(count, answer := self._ask(count.ended()))
         return numbers_of(answer.rows)[0]
 
     def _check_zero(self, query: Query, answer: Answer) -> None:
@@ -256,7 +290,7 @@ class Reader:
                 raise IncompleteError("the server counted no rows where there are some")
 
     def _may_have_timed_out(self, answer: Answer) -> bool:
-        """The other engines are known to say so."""
+        """The other engines say so, or leave out the row that marks the end."""
         return answer.seconds >= QUICK and self.server.engine in (None, "GraphDB")
 
     def _check_terms(self, query: Query, rows: list[Row], *, rounded: bool) -> None:

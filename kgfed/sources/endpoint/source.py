@@ -11,23 +11,14 @@ from typing import cast
 from kgfed.errors import IncompleteError, SourceError
 from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple
-from kgfed.sources.base import (
-    DEFAULT_GRAPH,
-    OXIGRAPH,
-    Origin,
-    Row,
-    Source,
-    Terms,
-    Traits,
-    numbers_of,
-)
+from kgfed.sources.base import DEFAULT_GRAPH, Origin, Row, Source, Terms, numbers_of
 from kgfed.sources.batching import Batcher
 from kgfed.sources.endpoint.access import Access, Address, origin
 from kgfed.sources.endpoint.cache import Cache, RunCache
 from kgfed.sources.endpoint.client import Budget, Client, Dataset
 from kgfed.sources.endpoint.dataset import MAX_GRAPHS, VIRTUOSO_GRAPHS, find_scope
 from kgfed.sources.endpoint.reader import Reader, Server
-from kgfed.sources.errors import RefusedError
+from kgfed.sources.errors import PartialError
 from kgfed.sources.federation import LostSource
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, Traffic, empty_graphs, remembered
@@ -66,16 +57,17 @@ class EndpointSource(SparqlSource):
         self._client = Client(address, access, timeout, budget)
         self._server = Server(self._client, Cache(access.cache, address), tag)
         try:
-            self._scope = find_scope(self._server, graphs, plain=plain)
-        except BaseException:
+            self._scope, seen = find_scope(self._server, graphs, public=self._public, plain=plain)
+        except BaseException as error:
             self.close()
+            if self._client.reached and isinstance(error, IncompleteError):
+                raise PartialError(str(error)) from error
             raise
         self._reader = Reader(self._server, self._scope.dataset)
-        self._by_graph = Reader(self._server, Dataset.of(self._scope.named or (), "named"))
+        named = Dataset.of(self._scope.named or (), "named")
+        self._by_graph = Reader(self._server, named.plus(self._scope.asserted))
         self._oxigraph = self._server.engine == "Oxigraph"
-        other = Traits(keeps_literals=False, knows_unicode=False, knows_triple_terms=False)
-        traits = OXIGRAPH if self._oxigraph else other
-        self.traits = traits._replace(own_default_graph=False)
+        self.traits = seen.traits._replace(own_default_graph=False)
 
     def describe(self) -> tuple[SourceInfo, ...]:
         return (replace(self._info, traffic=self._traffic()),)
@@ -119,7 +111,7 @@ class EndpointSource(SparqlSource):
             if (triple := cast(Triple, tuple(terms))) in wanted and self._in_scope(graph):
                 graphs[triple].append(graph)
         # Where the default graph spans the named ones, a triple shows in it without being there.
-        apart = self._oxigraph
+        apart = self._scope.apart
         return {
             triple: tuple(Origin(self.name, g) for g in found if g or apart or len(found) == 1)
             for triple, found in graphs.items()
@@ -170,8 +162,8 @@ class EndpointSource(SparqlSource):
         try:
             rows = self._briefly(self._by_graph, Query("graph_sizes", "gn", limit=MAX_GRAPHS + 1))
             sizes = {g: numbers_of([(n,)])[0] for g, n in rows if g and self._in_scope(g)}
-        except IncompleteError as error:
-            return {} if isinstance(error, RefusedError) and self._server.engine is None else None
+        except IncompleteError:
+            return None
         return sizes if len(rows) <= MAX_GRAPHS else None
 
     def _count_triples(self) -> int | None:

@@ -5,7 +5,7 @@ from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from threading import Timer
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from urllib.parse import quote, quote_plus, urlencode, urljoin
 
 import requests
@@ -36,6 +36,7 @@ class Transport:
     def __init__(self, address: Address, agent: str) -> None:
         parameters = urlencode(address.parameters)
         self._url = f"{address.url}?{parameters}" if parameters else address.url
+        self._in_url, self._in_form = address.parameters, cast(Form, ())
         self._home = origin(address.url)
         self._credentials = given = address.credentials or Credentials()
         self._auth: AuthBase = _digest(given) if given.digest else _Plain(_authorization(given))
@@ -54,7 +55,7 @@ class Transport:
 
     def post(self, form: Form, timeout: float) -> Reply:
         """The server's reply, whatever its status, if all of it arrives in time."""
-        deadline = time.monotonic() + timeout
+        deadline, form = time.monotonic() + timeout, [*form, *self._in_form]
         try:
             with self._follow(urlencode(form, errors="replace"), deadline) as response:
                 body = self._read(response, deadline)
@@ -63,6 +64,13 @@ class Transport:
                 raise BrokenError(f"no answer within {timeout:g} s") from None
             raise _failure(error, self.redact) from None
         return Reply(response.status_code, response.headers, body)
+
+    def move_parameters(self) -> bool:
+        """Send the URL's parameters in the form from now on, as QLever wants. False if none."""
+        if not self._in_url:
+            return False
+        self._url, self._in_form, self._in_url = self._url.partition("?")[0], self._in_url, ()
+        return True
 
     def redact(self, text: str) -> str:
         """Some words of a server's, less any secret that they repeat."""
