@@ -19,6 +19,8 @@ class Test(NamedTuple):
     decide: Callable[..., bool]
     symmetric: bool = False
     exact: bool = False
+    #: The same expression for printed queries, if some engine cannot run the first.
+    portable: str | None = None
 
 
 #: The only conditions that a pattern may carry. Their names are part of anti-pattern ids.
@@ -26,7 +28,10 @@ TESTS = {
     "differ": Test("{0} != {1}", lambda a, b: identity(a) != identity(b), True, exact=True),
     "other-value": Test("isLiteral({0}) && isLiteral({1}) && {0} != {1}", differ, True),
     "same-value": Test(
-        "{0} = {1} && !sameTerm({0}, {1})", lambda a, b: a != b and identity(a) == identity(b), True
+        "{0} = {1} && !sameTerm({0}, {1})",
+        lambda a, b: a != b and identity(a) == identity(b),
+        True,
+        portable="{0} = {1} && (STR({0}) != STR({1}) || DATATYPE({0}) != DATATYPE({1}))",
     ),
     "ill-typed": Test(
         "DATATYPE({0}) = {1} && !COALESCE({0} <= {0}, false)",
@@ -44,9 +49,10 @@ class Condition(NamedTuple):
     test: str
     arguments: tuple[Term, ...]
 
-    def write(self, spell: Callable[[Term], str]) -> str:
+    def write(self, spell: Callable[[Term], str], *, portable: bool = False) -> str:
         """The condition as a SPARQL expression."""
-        return TESTS[self.test].expression.format(*map(spell, self.arguments))
+        test = TESTS[self.test]
+        return ((portable and test.portable) or test.expression).format(*map(spell, self.arguments))
 
     def holds(self, bound: Mapping[Term, Term]) -> bool:
         """Whether the condition is true of the terms that its variables are bound to."""
@@ -55,8 +61,11 @@ class Condition(NamedTuple):
 
 def read_condition(expression: str, read_term: Callable[[str], Term]) -> Condition | None:
     """The condition that an expression spells, if it is one of `TESTS`."""
-    for name, test in TESTS.items():
-        shape = re.escape("".join(test.expression.split()))
+    forms = [
+        (name, text) for name, t in TESTS.items() for text in (t.expression, t.portable) if text
+    ]
+    for name, text in forms:
+        shape = re.escape("".join(text.split()))
         for place, group in enumerate("ab"):
             slot = re.escape(f"{{{place}}}")
             shape = shape.replace(slot, rf"(?P<{group}>[?$]\w+|<[^<>]*>|[\w-]*:[\w-]+)", 1)

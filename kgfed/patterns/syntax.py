@@ -8,9 +8,10 @@ import pyoxigraph as ox
 
 from kgfed.errors import InputError
 from kgfed.patterns.conditions import Condition, read_condition
+from kgfed.patterns.sorts import Sort, position_sorts
 from kgfed.rdf import sparql
-from kgfed.rdf.terms import Term, Triple, is_blank, is_variable, n3
-from kgfed.rdf.vocabulary import PLACEHOLDERS, PREFIXES
+from kgfed.rdf.terms import Term, Triple, is_blank, is_variable, literal, n3
+from kgfed.rdf.vocabulary import PLACEHOLDERS, PREFIXES, XSD
 from kgfed.sources.memory.store import from_oxigraph
 
 Bgp = tuple[list[Triple], list[Condition]]
@@ -108,6 +109,9 @@ def _bgp(tokens: Iterator[str], prefixes: dict[str, str]) -> Bgp:
     bound = {term for triple in triples for term in triple}
     conditions = []
     for expression in expressions:
+        if (numbered := _with_number(triples, expression)) is not None:
+            triples = numbered
+            continue
         condition = read_condition(expression, lambda t: _triples([t, t, t, "."], prefixes)[0][0])
         if condition is None:
             raise InputError(f"FILTER({expression}) is not a condition that a pattern may carry")
@@ -115,6 +119,22 @@ def _bgp(tokens: Iterator[str], prefixes: dict[str, str]) -> Bgp:
             raise InputError(f"FILTER({expression}) uses a variable that no triple binds")
         conditions.append(condition)
     return triples, conditions
+
+
+def _with_number(triples: list[Triple], expression: str) -> list[Triple] | None:
+    """The triples with the cardinality that a test such as `?n = 1` gives a variable."""
+    if not (match := re.fullmatch(r"[?$](\w+) = ([0-9]{1,100})", expression)):
+        return None
+    variable, number = f"?{match[1]}", literal(str(int(match[2])), XSD + "integer")
+    uses = [
+        sort
+        for triple, sorts in zip(triples, position_sorts(triples), strict=True)
+        for term, sort in zip(triple, sorts, strict=True)
+        if term == variable
+    ]
+    if uses != [Sort.NUMBER]:
+        return None
+    return [(s, p, number if o == variable else o) for s, p, o in triples]
 
 
 def _bracketed(tokens: Iterator[str]) -> str:
