@@ -2,11 +2,13 @@
 
 import codecs
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+from urllib.parse import urlsplit
 
 from kgfed.errors import InputError
 
@@ -55,6 +57,15 @@ def decoded(raw: bytes, errors: str = "strict") -> str:
     """UTF-16 if a byte-order mark says so, and else UTF-8, with or without one."""
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return raw.decode("utf-16" if wide else "utf-8-sig", errors)
+
+
+def local_path(url: str) -> Path | None:
+    """The file that a `file:` URL of this machine names; None for any other URL."""
+    if not re.match(r"(?i)file:(//(localhost)?)?/(?!/)", url):
+        return None
+    from urllib.request import url2pathname  # slow to import
+
+    return Path(url2pathname(urlsplit(url).path))
 
 
 def resource(*parts: str) -> Path:

@@ -13,6 +13,7 @@ _CATALOGS = ("catalog", "new", "old", "selection")
 _READ = (*_GRAPHS, *_CATALOGS, "config", "results", "vocabulary", "weights")
 _WRITTEN = ("output", "cuts", "entities", "manifest", "save_catalog", "update")
 _RDF = {".jsonld", ".n3", ".nq", ".nt", ".owl", ".rdf", ".trig", ".ttl"}
+_RDF |= {".hdt", ".obo", ".ofn", ".owx"}
 
 
 def check_files(given: Mapping[str, object]) -> None:

@@ -121,6 +121,11 @@ def _value(path: Path, key: str, value: object, option: Any) -> object:
     texts = [str(one) for one in values]
     if (sort := (option.metavar or "").rstrip(".")) in _PATHS + _NAMES:
         texts = [_located(text, path.parent, or_name=sort in _NAMES) for text in texts]
+    elif sort == "URL=FILE":
+        pairs = (text.rpartition("=") for text in texts)
+        texts = [
+            url + mark + _located(file, path.parent, or_name=False) for url, mark, file in pairs
+        ]
     return texts if many else texts[0]
 
 

@@ -29,11 +29,22 @@ def open_sources(
     vocabulary: Annotated[
         str | None, option("NAME|FILE", "wikidata, or your own terms for RDFS and OWL.")
     ] = None,
+    imports: Annotated[
+        str,
+        option("local|fetch|none", "Follow owl:imports to local files, to the web too, or not."),
+    ] = "local",
+    exclude: Annotated[Names, repeatable("GLOB", "Leave out these files and folders.")] = None,
+    context_files: Annotated[
+        Names,
+        typer.Option(
+            "--context", metavar="URL=FILE", help="A local copy of a JSON-LD context. Repeatable."
+        ),
+    ] = None,
     strict: Annotated[
         bool, flag("--strict", "Refuse a file with a bad line or IRI; do not warn.")
     ] = False,
     store: Annotated[File, option("DIR", "Keep the files loaded here for later runs.")] = None,
-    cache: Annotated[File, option("DIR", "Keep endpoints' answers here, and resume.")] = None,
+    cache: Annotated[File, option("DIR", "Keep answers and imports here, and resume.")] = None,
     timeout: Annotated[
         float, option("SECONDS", "The time allowed for one query.", min=0.001)
     ] = 120,
@@ -81,7 +92,17 @@ def open_sources(
         access=access,
         engine=engine,
         master=master,
+        imports=imports,
+        exclude=exclude or (),
+        contexts=dict(map(_context, context_files or [])),
     )
+
+
+def _context(given: str) -> tuple[str, str]:
+    url, _, file = given.rpartition("=")
+    if not (url and file):
+        raise InputError(f"--context takes URL=FILE, not {given!r}")
+    return url, file
 
 
 def _credentials(

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 import pyoxigraph as ox
 
 from kgfed.errors import InputError, SourceError
-from kgfed.rdf.terms import Term, is_iri
-from kgfed.rdf.vocabulary import OWL, TYPE
 from kgfed.sources.base import DEFAULT_GRAPH, Source
 from kgfed.sources.endpoint.access import SERVICES, Access, Address, address_of
 from kgfed.sources.errors import BudgetError, PartialError
 from kgfed.sources.federation import LostSource, federate
-from kgfed.sources.files.opening import adding_to, open_local
+from kgfed.sources.files.opening import adding_to, open_local, open_shared
 from kgfed.sources.files.options import Options
-from kgfed.sources.memory.table import TableSource
-from kgfed.sources.run import Notes
+from kgfed.sources.imports.closure import follow_imports
+from kgfed.sources.imports.download import default_cache
+from kgfed.sources.imports.finder import Downloads
 from kgfed.sources.vocabulary import read_vocabulary, translate
 
 if TYPE_CHECKING:
@@ -40,6 +39,9 @@ def open_graph(
     access: Access | None = None,
     engine: str = "builtin",
     master: str | None = None,
+    imports: str = "local",
+    exclude: str | Iterable[str] = (),
+    contexts: Mapping[str, str | os.PathLike[str]] | None = None,
 ) -> Source:
     """Open one or more sources as one graph.
 
@@ -62,6 +64,10 @@ def open_graph(
     :param engine: "spark" leaves N-Triples and N-Quads files to Spark, which serves only
         `cardinalities`, `profile` and the `disjoint-classes` analysis.
     :param master: the URL of the Spark master; by default, all cores of this machine.
+    :param imports: how `owl:imports` is followed: to "local" files, also with "fetch" to the web,
+        or "none". Downloads are kept in the cache of `access`, or else in the user's.
+    :param exclude: globs for files and folders that are not to be read.
+    :param contexts: the file that stands for each remote JSON-LD context, by its URL.
     :raises InputError: if a file cannot be read.
     :raises SourceError: if a store cannot be opened, or none of `sources` can be reached.
     """
@@ -69,12 +75,15 @@ def open_graph(
         raise InputError("name at least one source")
     if not 0 < timeout <= 10**8:
         raise InputError("the timeout must be above 0 and at most 100,000,000 seconds")
+    if imports not in ("local", "fetch", "none"):
+        raise InputError(f"unknown way to follow imports {imports!r}; choose local, fetch or none")
+    options = _file_options(strict, exclude, contexts or {})
     graphs = _checked([graphs] if isinstance(graphs, str) else graphs)
     schemas = [schema] if isinstance(schema, str) or not isinstance(schema, Iterable) else schema
     (paths, addresses), (schema_paths, schema_addresses) = _sort(sources), _sort(schemas)
     implied = [service.vocabulary for a in addresses if (service := a.service)]
     vocabulary = vocabulary or next(filter(None, implied), None)
-    _check_engine(engine, master, bool(addresses or store or vocabulary))
+    _check_engine(engine, master, bool(addresses or store or vocabulary or options.exclude))
     terms = read_vocabulary(vocabulary) if vocabulary else None
     data: list[Source] = []
     ontology: list[Source] = []
@@ -86,12 +95,16 @@ def open_graph(
         )
     if not paths:
         _check_reached(data)
-    if paths and not graphs and (store or engine == "spark" or not adding_to(schema_paths, paths)):
+    shared = None
+    if graphs and engine != "spark":
+        shared = open_shared(paths, schema_paths, graphs, options, store)
+    elif paths and (store or engine == "spark" or not adding_to(schema_paths, paths)):
         # A file that is both data and schema is read once. Here it cannot be left out of the data.
-        schema_paths = adding_to(paths, schema_paths)
-    options = Options(strict)
-    ontology += open_local(schema_paths, blanks="s", options=options)
-    if engine == "spark":
+        schema_paths = schema_paths if graphs else adding_to(paths, schema_paths)
+    ontology += shared[1] if shared else open_local(schema_paths, blanks="s", options=options)
+    if shared:
+        data += shared[0]
+    elif engine == "spark":
         from kgfed.sources.spark import SparkSource
 
         data.append(SparkSource(paths, master=master, graphs=graphs, strict=strict))
@@ -99,9 +112,26 @@ def open_graph(
         data += open_local(
             paths, blanks="b", graphs=graphs, options=options, store=store, besides=schema_paths
         )
-    graph = federate(data, ontology)
-    note_imports(graph)
-    return translate(data, ontology, terms) if terms else graph
+    downloads = _downloads(imports == "fetch", access, timeout)
+    ontology += follow_imports(data + ontology, options, downloads, follow=imports != "none")
+    return translate(data, ontology, terms) if terms else federate(data, ontology)
+
+
+def _file_options(
+    strict: bool, exclude: str | Iterable[str], contexts: Mapping[str, str | os.PathLike[str]]
+) -> Options:
+    for url, file in contexts.items():
+        if not Path(file).is_file():
+            raise InputError(f"{file}, given as the context {url}: no such file")
+    globs = [exclude] if isinstance(exclude, str) else list(exclude)
+    return Options(strict, globs, {url: Path(file) for url, file in contexts.items()})
+
+
+def _downloads(fetch: bool, access: Access | None, timeout: float) -> Downloads | None:
+    """Earlier downloads are used only if the user asked for downloads, or named their cache."""
+    if access and access.cache is not None:
+        return Downloads(Path(access.cache), fetch, timeout)
+    return Downloads(default_cache(), fetch, timeout) if fetch else None
 
 
 def _check_engine(engine: str, master: str | None, needs_builtin: bool) -> None:
@@ -110,7 +140,9 @@ def _check_engine(engine: str, master: str | None, needs_builtin: bool) -> None:
     if master is not None and engine != "spark":
         raise InputError("--master needs --engine spark")
     if engine == "spark" and needs_builtin:
-        raise InputError("--engine spark reads files only, and takes no --store or --vocabulary")
+        raise InputError(
+            "--engine spark reads files only, with no --store, --vocabulary or --exclude"
+        )
 
 
 def _checked(graphs: Iterable[str]) -> list[str]:
@@ -152,32 +184,3 @@ def _check_reached(endpoints: Sequence[Source]) -> None:
     ]
     if len(reasons) == len(endpoints):
         raise SourceError("; ".join(reasons))
-
-
-_SHOWN = 10
-
-
-def note_imports(graph: Source) -> None:
-    """Add a warning to each source of files that has an unresolved `owl:imports`."""
-    tables = [part for part in graph.parts if isinstance(part, TableSource)]
-    imports = [{o for _, _, o in table.match(predicates=[OWL + "imports"])} for table in tables]
-    if not any(imports):
-        return
-    with Notes():  # a source that does not answer only leaves the warning standing
-        held = {s for s, _, _ in graph.match(predicates=[TYPE], objects=[OWL + "Ontology"])}
-        held |= {o for _, _, o in graph.match(predicates=[OWL + "versionIRI"])}
-    names = set(map(_plain, held))
-    for table, imported in zip(tables, imports, strict=True):
-        iris = sorted(filter(is_iri, imported))
-        absent = [iri for iri in iris if _plain(iri) not in names]
-        table.set_imports((iri for iri in iris if _plain(iri) in names), absent)
-        if absent:
-            listed = ", ".join(absent[:_SHOWN] + ["…"] * (len(absent) > _SHOWN))
-            table.warn(
-                f"{len(absent):,} owl:imports not followed, and in no source: {listed}; "
-                "download what is needed and add it with --schema"
-            )
-
-
-def _plain(iri: Term) -> str:
-    return iri.rstrip("#/").replace("https://", "http://", 1)

@@ -138,7 +138,7 @@ def test_a_damaged_second_stream_is_refused(tmp_path, packing):
         "<a:s> <a:p> <a:o> .\n<a:t> <a:p> <a:",
         "@prefix : <a:> . :s :p :o . :t :p :hal",
         '@prefix : <a:> . :s :p :o . :t :p "hal',
-        '@prefix : <a:> . :s :p :o . :t :p """open .\n:u :p :o .\n',
+        '@prefix : <a:> . :s :p :o . :t :p """open .\n:u :p hal',
         RDF + '<rdf:Description rdf:about="a:s"><e:p rdf:resource="a:o"/><e:p>hal',
         RDF + '<rdf:Description rdf:about="a:s"><e:p rdf:resource="a:o"/><e:p>a & b</e:p>',
     ],

@@ -114,13 +114,8 @@ def test_standard_input():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (
-            '<?xml version="1.0"?><Ontology xmlns="http://www.w3.org/2002/07/owl#"/>',
-            "OWL/XML.*robot",
-        ),
-        ("# note\nPrefix(:=<a:>)\nOntology(<a:o>)", "functional syntax.*robot"),
         ("Prefix: : <a:>\nOntology: <a:o>", "Manchester.*robot"),
-        ("$HDT\1<http://purl.org/HDT/hdt#HDTv1>\0", "HDT.*hdt2rdf"),
+        ("<TriX xmlns='http://www.w3.org/2004/03/trix/trix-1/'/>", "TriX.*riot"),
         ("<!DOCTYPE html><title>404</title>", "HTML page"),
         ("<html>\n<body>Too many requests</body></html>", "HTML page"),
         ("version https://git-lfs.github.com/spec/v1", "git lfs pull"),
@@ -165,7 +160,7 @@ def test_named_graphs(tmp_path, ending):
     ],
 )
 def test_real_files(data, pattern, triples):
-    (info,) = kgfed.open_graph(*data.glob(pattern)).describe()
+    (info,) = kgfed.open_graph(*data.glob(pattern), imports="none").describe()
     assert (info.triples, info.missing) == (triples, ())
 
 

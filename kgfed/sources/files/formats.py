@@ -1,6 +1,7 @@
 """Telling a file's format from its content. The name only settles what the content leaves open."""
 
 import re
+from enum import Enum, auto
 
 import pyoxigraph as ox
 
@@ -10,6 +11,16 @@ from kgfed.sources.files.faults import FileError, NotRdfError
 HEAD = 1 << 16
 #: The file in which Protégé and ROBOT say where imports are kept.
 CATALOG = "catalog-v001.xml"
+
+
+class Other(Enum):
+    """A format that is no syntax of RDF, and is read through a library of its own."""
+
+    HDT = auto()
+    FUNCTIONAL = auto()
+    OWL_XML = auto()
+    OBO = auto()
+
 
 _F = ox.RdfFormat
 _NAMED = {
@@ -26,20 +37,24 @@ _NAMED = {
     "owl": _F.RDF_XML,
     "jsonld": _F.JSON_LD,
 }
-#: Endings that say nothing either way, or stand for a graph that kgfed must not pass over.
-_WORTH_A_LOOK = {"", "xml", "json", "txt", "hdt", "owx", "ofn", "omn", "obo", "trix"}
+_OTHER_GRAPHS = {"hdt", "owx", "ofn", "omn", "obo", "trix"}
+#: Endings that say nothing either way.
+_WORTH_A_LOOK = {"", "xml", "json", "txt"}
 _PACKING = re.compile(r"(\.(gz|gzip|bz2|xz|zst|zstd|zip|tar|tgz))+$")
 
+NO_COMMENTS = "it has a comment, and JSON allows none: remove it"
 _ROBOT = "convert it with `robot convert -i FILE -o FILE.ttl`, or save it as Turtle in Protégé"
 _RIOT = "convert it with Jena's `riot --output=nt FILE`"
 _COMMENTS = r"(?:\s|#.*)*+"
-#: Graphs in formats that are not read: how one starts, its name, and what to do.
-_OTHER_GRAPHS = [
-    (r"\$HDT", "HDT", "convert it with `hdt2rdf FILE FILE.nt`"),
-    (_COMMENTS + r"(Prefix|Ontology)\s*\(", "OWL functional syntax", _ROBOT),
-    (_COMMENTS + r"(Prefix|Ontology):\s", "OWL Manchester syntax", _ROBOT),
-    (r"\s*format-version:", "OBO", _ROBOT),
-]
+_PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)*+"
+_STARTS = {
+    Other.HDT: r"\$HDT",
+    Other.FUNCTIONAL: _COMMENTS + r"(Prefix|Ontology)\s*\(",
+    Other.OWL_XML: rf"(?s){_PROLOG}<([\w.-]+:)?Ontology(?=[\s/>])(?![^>]*:(about|ID|nodeID)\s*=)",
+    Other.OBO: r"(\s|!.*|(?!format-v)[\w-]+: .*)*+(format-version:|\[(Term|Typedef|Instance)\])",
+}
+_MANCHESTER = re.compile(_COMMENTS + r"(Prefix|Ontology):\s")
+_COMMENTED = re.compile(r"(?:\s*+(?://.*|#.*|/\*(?s:.*?)\*/))++")
 _OTHER_FILES = [
     (
         r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype\s+html|html[\s>]|head>|body[\s>])",
@@ -65,16 +80,26 @@ def named_format(name: str) -> ox.RdfFormat | None:
     return _NAMED.get(_ending(name))
 
 
+def names_a_graph(name: str) -> bool:
+    """Whether a file's name promises a graph, so that it must not be passed over."""
+    return _ending(name) in _NAMED or _ending(name) in _OTHER_GRAPHS
+
+
 def worth_a_look(name: str) -> bool:
     """Whether a file in a folder or an archive may hold a graph."""
     ending = _ending(name)
-    return ending in _NAMED or ending in _WORTH_A_LOOK or ending[:1].isdigit()
+    return names_a_graph(name) or ending in _WORTH_A_LOOK or ending[:1].isdigit()
 
 
 def _refuse_other_formats(name: str, text: str) -> None:
-    for start, kind, advice in _OTHER_GRAPHS:
-        if re.match(start, text):
-            raise _not_read(name, kind, advice)
+    if _MANCHESTER.match(text):
+        raise _not_read(name, "OWL Manchester syntax", _ROBOT)
+    if (
+        (comments := _COMMENTED.match(text))
+        and _JSON.match(text, comments.end())
+        and (named_format(name) == _F.JSON_LD or re.search(r'"@(context|id)"\s*:', text))
+    ):
+        raise FileError(f"{name}, line 1: not valid JSON-LD: {NO_COMMENTS}")
     for start, kind, advice in _OTHER_FILES:
         if re.match(start, text):
             raise NotRdfError(f"{name} is {kind}, not RDF: {advice}")
@@ -86,17 +111,18 @@ def check_xml_root(name: str, tag: str, attributes: dict[str, str], rdf: set[str
     marks = {f"{p}:{mark}" for p in rdf for mark in ("about", "ID", "nodeID")}
     if prefix in rdf or marks & attributes.keys():
         return
-    if local == "Ontology":
-        raise _not_read(name, "OWL/XML", _ROBOT)
     if local.lower() == "trix":
         raise _not_read(name, "TriX", _RIOT)
     if not (rdf and named_format(name)) or local == "RDF":
         raise NotRdfError(f"{name} is XML, but not RDF/XML: its root <{tag}> is not rdf:RDF")
 
 
-def format_of(name: str, head: str) -> ox.RdfFormat:
+def format_of(name: str, head: str) -> ox.RdfFormat | Other:
     """The format of a text that starts with `head`."""
     _refuse_other_formats(name, head)
+    for other, start in _STARTS.items():
+        if re.match(start, head):
+            return other
     named = named_format(name)
     if _XML.match(head):
         return _F.RDF_XML

@@ -19,6 +19,9 @@ from kgfed.sources.memory.statements import Statements
 from kgfed.sources.memory.store import DiskStore
 from kgfed.sources.run import SourceInfo, empty_graphs
 
+#: Starts the gap that a file leaves which could not be read.
+NOT_READ = "not read: "
+
 
 class Loaded(NamedTuple):
     """What files held. `table` is None in a store of version 1 that was too large for memory."""
@@ -90,7 +93,7 @@ class _Loader:
                     alone = isinstance(error, FileError) and not self._options.strict
                     if document.chosen:
                         raise
-                    if isinstance(error, NotRdfError) and not formats.named_format(document.name):
+                    if isinstance(error, NotRdfError) and not formats.names_a_graph(document.name):
                         self._passed_over.append(document.name)
                     elif alone:
                         self._unread.append(error)
@@ -107,7 +110,7 @@ class _Loader:
             raise self._unread[0] if self._unread else InputError(f"{name} holds no RDF files")
         table = self._builder.take()
         warnings = [warning for faults in self._read for warning in faults.warnings]
-        unread = [f"not read: {error}" for error in self._unread]
+        unread = [f"{NOT_READ}{error}" for error in self._unread]
         if unread:
             unreadable = f"{len(unread):,} file{'s' * (len(unread) > 1)} could not be read"
             warnings.append(f"{unreadable}, the first because {self._unread[0]}; see --exclude")

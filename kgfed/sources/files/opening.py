@@ -3,19 +3,20 @@
 import os
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import NoReturn
-from urllib.parse import urlsplit
 
+from kgfed.disk import local_path
 from kgfed.errors import InputError
 from kgfed.limits import stop_reason
 from kgfed.sources.base import Source
 from kgfed.sources.files.archives import STDIN, is_hidden
-from kgfed.sources.files.loader import Loaded, load
+from kgfed.sources.files.loader import NOT_READ, Loaded, load
 from kgfed.sources.files.options import Options
 from kgfed.sources.files.store_folder import StoreFolder, fingerprints, is_store_folder
 from kgfed.sources.memory.store import DiskStore, StoreSource, is_store
@@ -44,12 +45,14 @@ def open_local(
     try:
         for path in dict.fromkeys(map(_path, locations)):
             if is_store_folder(path):
-                opened.append(_open_kept(path, graphs, options.strict))
+                opened.append(_open_kept(path, graphs, options))
             elif is_store(path):
                 opened.append(StoreSource.open(path, graphs, f"{blanks}o{len(opened)}x"))
             else:
                 paths.append(path)
-        files = _files(paths)
+        files = _files(paths, options)
+        if paths and not files and options.exclude and _files(paths):
+            raise InputError(f"--exclude leaves no file of {_name(paths)}")
         if store is None:  # a kept store answers for all the files of its paths
             files = _without(files, besides)
     except OSError as error:
@@ -59,6 +62,51 @@ def open_local(
     elif store is not None and not (opened and is_store_folder(Path(store))):
         raise InputError("--store keeps files, and no source is a file")
     return opened
+
+
+def open_files(
+    files: Sequence[Path], blanks: str, options: Options, name: str | None = None
+) -> Source:
+    """One source for some files, each of which must be readable."""
+    disk, chosen = DiskStore(), dict.fromkeys(files, True)
+    loaded = load(chosen, name or _name(files), disk, blanks=blanks, graphs=(), options=options)
+    return _source(loaded, disk)
+
+
+def open_shared(
+    data: Sequence[str | os.PathLike[str]],
+    schema: Sequence[str | os.PathLike[str]],
+    graphs: Sequence[str],
+    options: Options,
+    store: str | os.PathLike[str] | None,
+) -> tuple[list[Source], list[Source]] | None:
+    """The sources of data and of schema, if some file is both; else None.
+
+    Such a file is read twice: for the chosen graphs, and whole. It comes first both times, so that
+    its blank nodes get the same labels and count once.
+    """
+
+    def plain(locations: Iterable[str | os.PathLike[str]]) -> list[Path]:
+        return [p for p in map(_path, locations) if not (is_store_folder(p) or is_store(p))]
+
+    try:
+        paths, schema_paths = plain(data), plain(schema)
+        files, others = _files(paths, options), _files(schema_paths, options)
+    except OSError:  # opening them names the fault
+        return None
+    both = {*map(Path.resolve, files)} & {*map(Path.resolve, others)}
+    if not (shared := {file: named for file, named in files.items() if file.resolve() in both}):
+        return None
+    files = shared | files
+    blanks = "b" if store is None else _kept_blanks(files)
+    sources = [_open_files(paths, files, blanks, graphs, options, store)]
+    schemas = [_open_files([*shared], shared, blanks, (), options, None)]
+    if others := {file: named for file, named in others.items() if file.resolve() not in both}:
+        schemas.append(_open_files(schema_paths, others, "s", (), options, None))
+    stores = [path for path in data if _path(path) not in paths]
+    sources += open_local(stores, blanks="b", graphs=graphs, options=options)
+    stores = [path for path in schema if _path(path) not in schema_paths]
+    return sources, schemas + open_local(stores, blanks="s", options=options)
 
 
 def adding_to(
@@ -79,26 +127,26 @@ def _path(location: str | os.PathLike[str]) -> Path:
     if location == "":
         raise InputError("a source's name is empty")
     if isinstance(location, str) and re.match(r"[A-Za-z][\w+.-]+://", location):
-        if not re.match("file://(localhost)?/", location):
+        if (path := local_path(location)) is None:
             raise InputError(f"{location}: only http(s) endpoints and local files can be read")
-        from urllib.request import url2pathname  # slow to import
-
-        return Path(url2pathname(urlsplit(location).path))
+        return path
     if Path(location) == STDIN and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("- stands for standard input, but nothing is piped in")
     return Path(location)
 
 
-def _files(paths: Sequence[Path]) -> dict[Path, bool]:
+def _files(paths: Sequence[Path], options: Options | None = None) -> dict[Path, bool]:
     """Each file once, with whether it was named itself."""
+    excludes = (options or Options()).excludes
     found: dict[Path, tuple[Path, bool]] = {}
     for path in paths:
         if path != STDIN and not path.exists():
             raise InputError(f"{path}: no such file or folder")
         if path != STDIN and path.is_dir():
             for file in _walk(path):
-                found.setdefault(file.resolve(), (file, False))
-        else:
+                if not excludes(file, path):
+                    found.setdefault(file.resolve(), (file, False))
+        elif not excludes(path, path.parent):
             found[path.resolve()] = path, True
     return dict(found.values())
 
@@ -127,6 +175,15 @@ def _walk(top: Path) -> Iterator[Path]:
         yield from (file for file in files if file.is_file() or not file.exists())
 
 
+def _name(paths: Iterable[Path]) -> str:
+    return ", ".join("standard input" if path == STDIN else str(path) for path in paths)
+
+
+def _kept_blanks(files: Iterable[Path]) -> str:
+    """Kept blank nodes may meet those of any other source, so their labels name their inputs."""
+    return f"k{sha256(ascii(fingerprints(files)).encode()).hexdigest()[:6]}x"
+
+
 def _open_files(
     paths: Sequence[Path],
     files: dict[Path, bool],
@@ -135,7 +192,7 @@ def _open_files(
     options: Options,
     store: str | os.PathLike[str] | None,
 ) -> Source:
-    name = ", ".join("standard input" if path == STDIN else str(path) for path in paths)
+    name = _name(paths)
     if store is None:
         disk = DiskStore()
         return _source(load(files, name, disk, blanks=blanks, graphs=graphs, options=options), disk)
@@ -147,13 +204,24 @@ def _open_files(
         "files": marks,
         "graphs": sorted(graphs),
     }
-    found = kept.read() if kept.request == request and all(marks.values()) else None
-    if found is None or (options.strict and (found[0].info.warnings or found[0].info.missing)):
-        # Kept blank nodes may meet those of any other source, so their labels name their inputs.
-        blanks = f"k{sha256(ascii(marks).encode()).hexdigest()[:6]}x"
+    request |= {"order": list(marks)} if graphs else {}  # which `open_shared` relies on
+    request |= {"exclude": sorted(options.exclude)} if options.exclude else {}
+    if options.contexts:
+        request["contexts"] = {url: str(file.absolute()) for url, file in options.contexts.items()}
+    before = kept.request
+    consulted = before.pop("consulted", {})
+    same = before == request and fingerprints(map(Path, consulted)) == consulted
+    found = kept.read() if same and all(marks.values()) else None
+    gaps = found[0].info.missing if found else ()
+    if any(gap.startswith(NOT_READ) for gap in gaps):  # an extra may have been installed since
+        found = None
+    if found is None or (options.strict and (found[0].info.warnings or gaps)):
+        blanks = _kept_blanks(files)
 
         def read(disk: DiskStore) -> Loaded:
             loaded = load(files, name, disk, blanks=blanks, graphs=graphs, options=options)
+            if options.consulted:
+                request["consulted"] = fingerprints(sorted(options.consulted))
             if stop_reason() and loaded.info.missing:
                 request["files"] = {}  # so that the next run reads them again
             return loaded
@@ -162,7 +230,7 @@ def _open_files(
     return _source(*found)
 
 
-def _open_kept(folder: Path, graphs: Sequence[str], strict: bool) -> Source:
+def _open_kept(folder: Path, graphs: Sequence[str], options: Options) -> Source:
     """A `--store` folder that is named as a source, without its inputs."""
     kept, again = StoreFolder(folder), f"name its files again with --store {folder}"
     if (found := kept.read()) is None:
@@ -170,15 +238,23 @@ def _open_kept(folder: Path, graphs: Sequence[str], strict: bool) -> Source:
     (info, table), request = found[0], kept.request
     if graphs and sorted(graphs) != request["graphs"]:
         raise InputError(f"the store {folder} was loaded with another --graph; {again}")
-    if strict and (faults := info.missing + info.warnings):
+    if options.strict and (faults := info.missing + info.warnings):
         raise InputError(f"{faults[0]} (refused by --strict)")
-    now = fingerprints(_files([path for path in map(Path, request["paths"]) if path.exists()]))
-    if changed := sorted(
-        k for k in now | request["files"] if now.get(k) != request["files"].get(k)
-    ):
+    paths = [path for path in map(Path, request["paths"]) if path.exists()]
+    files = _files(paths, Options(exclude=request.get("exclude", ())))
+    then = request["files"] | request.get("consulted", {})
+    now = fingerprints([*files, *map(Path, request.get("consulted", ()))])
+    if changed := sorted(k for k in now | then if now.get(k) != then.get(k)):
         stale = f"the store {folder} is out of date: {changed[0]} has changed or is gone; {again}"
         info = replace(info, warnings=(stale, *info.warnings))
-    return _source(Loaded(info, table), found[1])
+    source = _source(Loaded(info, table), found[1])
+    by_name = defaultdict(list)
+    for file in request["files"]:
+        by_name[Path(file).name].append(file)
+    for name in source.outline()[0].files:
+        fitting = [f for f in by_name.get(Path(name).name, ()) if f.endswith(name)]
+        options.kept[name] = min(fitting, key=len, default=name)
+    return source
 
 
 def _source(loaded: Loaded, disk: DiskStore) -> Source:

@@ -17,8 +17,16 @@ class Options:
     exclude: Sequence[str] = ()
     #: The file that stands for each remote JSON-LD context.
     contexts: Mapping[str, Path] = field(default_factory=dict)
+    #: For a downloaded file's URL, the address against which its relative IRIs are resolved.
+    bases: dict[str, str] = field(default_factory=dict, compare=False)
+    #: The files of stores that were named alone, by the names that they had when they were loaded.
+    kept: dict[str, str] = field(default_factory=dict, compare=False)
     #: Collects the files that reading has looked into besides those named: JSON-LD contexts.
     consulted: set[Path] = field(default_factory=set, compare=False)
+
+    def path_of(self, name: str) -> Path:
+        """The file that an origin names."""
+        return Path(self.kept.get(name, name)).resolve()
 
     def excludes(self, path: str | os.PathLike[str], within: str | os.PathLike[str] = "") -> bool:
         """Whether a glob fits the end of a path, or of one of its folders below `within`."""

@@ -62,6 +62,11 @@ def whole_lines(pieces: Iterable[Piece], faults: Faults) -> Iterator[Piece]:
         yield line, text
 
 
+def lines_in(text: str, start: int, end: int) -> int:
+    """The line ends in a part of a text."""
+    return text.count("\n", start, end) or text.count("\r", start, end)
+
+
 def too_long(faults: Faults, line: int | None) -> Exception:
     return faults.refusal(line, f"a line or a term is over the limit of {MAX_TERM // 10**6} MB")
 

@@ -2,76 +2,134 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import pyoxigraph as ox
 
-from kgfed.sources.files.faults import CUT_OFF, MAX_TERM, Fault
+from kgfed.sources.files.faults import CUT_OFF, MAX_TERM
 from kgfed.sources.files.feed import Feed
-from kgfed.sources.files.formats import reason
 from kgfed.sources.files.intake import MAX_TRIPLE_DEPTH, Intake
-from kgfed.sources.files.text import Piece, too_long, whole_lines
-
-#: Text up to a bracket of a triple term, or a string or an IRI that is not closed.
-_CLOSED = re.compile(
-    r'''(?:[^"'<\#\\)]++
-    | <(?!<)[^>\n\r]*+> | <<(?!\() | \)(?!>>)
-    | """(?:[^"\\]++|\\.|"(?!""))*+"""   | "(?!"")(?:[^"\\\n\r]++|\\.)*+"
-    | \'\'\'(?:[^'\\]++|\\.|'(?!\'\'))*+\'\'\' | '(?!\'\')(?:[^'\\\n\r]++|\\.)*+'
-    | \#[^\n\r]*+ | \\.?
-    )*+''',
-    re.VERBOSE | re.DOTALL,
+from kgfed.sources.files.text import Piece, lines_in, whole_lines
+from kgfed.sources.files.turtle_parser import PartParser
+from kgfed.sources.files.turtle_salvage import salvage
+from kgfed.sources.files.turtle_tokens import (
+    BLOCK_BODY,
+    CLOSED_BLOCKS,
+    END,
+    RESTART,
+    runaway_string,
+    too_deep_at,
 )
-_REST_OF_LINE = re.compile(r"[^\n\r]*")
-#: Stands for what is not closed. No statement has it, so the parser reports it and recovers.
-_SPOILER = " ^^ ^^ "
+
+#: The characters that are parsed at a time: the most, and the least before single blocks are.
+_MOST, _LEAST = 1 << 16, 1 << 9
 
 
-def read_turtle(pieces: Iterable[Piece], intake: Intake, lines_before: int = 0) -> None:
-    """Read a file, or the rest of one. A syntax error costs the rest of its statement."""
-    feed, unclosed = Feed(intake, 2), dict[int, str]()
-    guarded = _guarded(whole_lines(pieces, intake.faults), intake, unclosed)
-    parser = feed.parse(guarded, ox.RdfFormat.TRIG)
-    latest = None
-    for error in feed.take_all(parser):
-        line = (error.lineno or 1) + lines_before
-        if "Unexpected end" in error.msg:
-            if not feed.recent[-1][1][-1:].isspace():
-                intake.drop_last()  # its last term may be half of one
-            intake.faults.lose(line, CUT_OFF)
-        elif line != latest:
-            latest = line
-            intake.faults.note(Fault.STATEMENT, line, unclosed.pop(line, reason(error)))
-    intake.prefixes = parser.prefixes
+def read_turtle(pieces: Iterable[Piece], intake: Intake, _: int = 0) -> None:
+    """Read a file, or the rest of one. A syntax error costs only the triples that it spoils."""
+    feed, parser = Feed(intake, 1), PartParser(intake)
+
+    def parts() -> Iterator[list[ox.Quad]]:
+        for _ in _Reader(parser).steps(pieces):
+            for piece, quads in parser.taken:
+                feed.remember(piece)
+                yield quads
+            parser.taken.clear()
+
+    for error in feed.take_all(chain.from_iterable(parts())):
+        raise error
 
 
-def _guarded(pieces: Iterable[Piece], intake: Intake, unclosed: dict[int, str]) -> Iterator[Piece]:
-    """Text in which no string or IRI runs past its line: a lenient parser would follow it."""
-    held, first, depth = "", 1, 0
-    for line, text in pieces:
-        first, text = first if held else line, held + text
-        parts, start, counted, line, held = [], 0, 0, first, ""
-        while (end := _CLOSED.match(text, start).end()) < len(text):  # type: ignore[union-attr]
-            line, counted = line + text.count("\n", counted, end), end
-            mark = text[end : end + 3]
-            if mark in ('"""', "'''"):
-                text, held = text[:end], text[end:]
+class _Reader:
+    """Gives a parser as much text at a time as it takes, and salvages what it refuses."""
+
+    def __init__(self, parser: PartParser) -> None:
+        self._parser, self._intake = parser, parser.intake
+        self._size = _MOST
+        self._line, self._held = 1, ""
+
+    def steps(self, pieces: Iterable[Piece]) -> Iterator[None]:
+        """Read on, and pause after each part."""
+        due = 0
+        for line, text in whole_lines(pieces, self._intake.faults):
+            self._line = self._line if self._held else line
+            self._held += text
+            if len(self._held) >= due:  # so that a huge statement is not scanned with each piece
+                yield from self._blocks(final=False)
+                due = 2 * len(self._held)
+        self._held += "\n"
+        yield from self._blocks(final=True)
+        self._last(self._held[:-1])
+        yield
+
+    def _blocks(self, *, final: bool) -> Iterator[None]:
+        text, start = self._held, 0
+        while start < len(text):
+            if (end := self._several_blocks(text, start)) == start:
+                end = self._one_block(text, start, final)
+            if end == start:
                 break
-            if mark in ("<<(", ")>>"):
-                depth = depth + 1 if mark == "<<(" else max(depth - 1, 0)
-                if depth > MAX_TRIPLE_DEPTH:
-                    raise intake.too_deep(line)
-                parts.append(text[start : end + 3])
-                start = end + 3
-            else:
-                rest = _REST_OF_LINE.match(text, end)[0]  # type: ignore[index]
-                if end + len(rest) == len(text) and not rest.rstrip().endswith("."):
-                    intake.faults.lose(line, CUT_OFF)
-                unclosed[line] = f"{rest[:40]} is not closed on its line"
-                parts += text[start:end], _SPOILER, ". " * rest.rstrip().endswith(".")
-                start = end + len(rest)
-        if len(held) > MAX_TERM:
-            raise too_long(intake.faults, line)
-        yield first, "".join(parts) + text[start:]
-        first = line
-    if held:
-        intake.faults.lose(first, "a long string is never closed, so what follows is missing")
+            self._line += lines_in(text, start, end)
+            start = end
+            yield
+        self._held = text[start:]
+
+    def _several_blocks(self, text: str, start: int) -> int:
+        """Read valid blocks, and return where they end."""
+        # A strict parser needs no guard against what is not closed, which saves a pass.
+        ending = END.search(text, start + _MOST) if self._size == _MOST else None
+        if ending and self._take(text[start : ending.end()], lenient=False):
+            return ending.end()
+        while (end := _end(CLOSED_BLOCKS.match(text, start, start + self._size))) > start:
+            if self._take(text[start:end]):
+                self._size = min(2 * self._size, _MOST)
+                return end
+            if self._size <= _LEAST:
+                break
+            self._size //= 4
+        return start
+
+    def _last(self, rest: str) -> None:
+        """Read what follows the last line that ends a statement."""
+        self._check_depth(rest)
+        if rest and not (CLOSED_BLOCKS.fullmatch(f"{rest}\n.\n") and self._take(rest)):
+            salvage(rest, self._line, self._parser, cut=True)
+        if self._parser.graph is not None:
+            self._intake.faults.lose(self._line, CUT_OFF)
+
+    def _one_block(self, text: str, start: int, final: bool) -> int:
+        """Read one block, and return where it ends; `start` if it does not end in this text."""
+        stop = _end(BLOCK_BODY.match(text, start))
+        ending = END.match(text, stop)
+        block = text[start : ending.end()] if ending else ""
+        if block and CLOSED_BLOCKS.fullmatch(block) and self._take(block):
+            return start + len(block)
+        if (runaway := runaway_string(text, start, stop)) is not None:
+            ending = RESTART.search(text, runaway)
+        elif not ending and (len(text) - stop > MAX_TERM or (final and _ends_whole(text))):
+            ending = RESTART.search(text, stop)  # a long string that is never closed
+        if ending is None:
+            return start
+        self._check_depth(block := text[start : ending.end()])
+        salvage(block, self._line, self._parser)
+        return ending.end()
+
+    def _take(self, text: str, *, lenient: bool = True) -> bool:
+        self._check_depth(text)
+        return self._parser.take(text, self._line, lenient=lenient)
+
+    def _check_depth(self, text: str) -> None:
+        if (at := too_deep_at(text, MAX_TRIPLE_DEPTH)) is not None:
+            raise self._intake.too_deep(self._line + lines_in(text, 0, at))
+
+
+def _ends_whole(text: str) -> bool:
+    """Whether a file's last line looks like the end of a statement, and not like a cut."""
+    lines = (line.strip() for line in reversed(text[-10_000:].splitlines()))
+    last = next((line for line in lines if line and not line.startswith("#")), "")
+    return END.search(last + "\n") is not None
+
+
+def _end(match: re.Match[str] | None) -> int:
+    assert match is not None  # these patterns match the empty text
+    return match.end()

@@ -1,0 +1,1 @@
+"""Following `owl:imports` to local files, and to downloads if the user asks."""
