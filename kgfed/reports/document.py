@@ -120,7 +120,7 @@ class Roster:
 class More:
     """What a page and a verbose report show, and what a short report has `instead`."""
 
-    blocks: Sequence["Block"]
+    make: Callable[[], Sequence["Block"]]
     instead: Sequence["Block"] = ()
 
 
@@ -163,7 +163,7 @@ class Document:
     #: What the verdict covers.
     headline: Sequence[str] = ()
     #: What CSV holds, if that is not the first table of the sections.
-    table: Table | None = None
+    table: Callable[[], Table] | None = None
     #: For JUnit: the lines that explain a test case, by its name, or by that and a subject.
     explanations: Callable[[], Mapping[str, Sequence[str]]] = field(default=dict)
 
@@ -183,7 +183,7 @@ def for_reader(document: Document, reader: Reader) -> Document:
         for block in blocks:
             match block:
                 case More():
-                    yield from chosen(block.instead if reader == "short" else block.blocks)
+                    yield from chosen(block.instead if reader == "short" else block.make())
                 case OnPage(make):
                     yield from chosen(make() if reader == "page" else ())
                 case Section(detail=True) if reader == "short":

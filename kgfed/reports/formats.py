@@ -73,10 +73,8 @@ def write(
         return as_junit(result, keys, document(result), judgement or Gate().judge(keys))
     if format == "csv":
         found = body(result)
-        tables = (
-            block for block in (found.table, *walk(found.sections)) if isinstance(block, Table)
-        )
-        return next(map(as_csv, tables), "")
+        tables = (block for block in walk(found.sections) if isinstance(block, Table))
+        return as_csv(found.table()) if found.table else next(map(as_csv, tables), "")
     choices = ", ".join(dict.fromkeys([*FORMATS, *own]))
     raise InputError(f"this result has no format {format!r}; choose from {choices}")
 

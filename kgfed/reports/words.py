@@ -13,6 +13,7 @@ from kgfed.reports import manchester
 from kgfed.sources import Run
 
 _IRI_OR_STRING = re.compile(r'"(?:[^"\\]|\\.)*"|<([^<>\s]*)>')
+_NO_LETTERS = re.compile(r"[\W_]+")
 #: The comments of an explanation line up after its lines of up to this length.
 _ALIGNED = 72
 
@@ -28,6 +29,7 @@ class Names:
     ) -> None:
         self._labels = labels or {}
         self._context = context
+        self._spelt: dict[Term, str] = {}
         self._prefixes: dict[str, str] = {}
         self._blanks: dict[Term, str] = {}
         taken = set()
@@ -125,7 +127,7 @@ class Names:
     def _label(self, term: Term) -> str | None:
         """The label, if it says more than the name does."""
         label = self._labels.get(term)
-        return None if label is None or _letters(label) in _letters(self.short(term)) else label
+        return None if label is None or _letters(label) in _letters(self._name(term)) else label
 
     def _labelled(self, term: Term) -> str:
         name = self._name(term)
@@ -136,8 +138,10 @@ class Names:
         return name if label is None else f'{name} ("{_clipped(label)}")'
 
     def _in_axiom(self, term: Term) -> str:
-        telling = term in self._labels and (is_blank(term) or is_opaque(term))
-        return self._labelled(term) if telling else self._name(term)
+        if (text := self._spelt.get(term)) is None:
+            telling = term in self._labels and (is_blank(term) or is_opaque(term))
+            text = self._spelt[term] = self._labelled(term) if telling else self._name(term)
+        return text
 
 
 def number(count: int, noun: str, plural: str | None = None, *, exact: bool = True) -> str:
@@ -151,4 +155,4 @@ def _clipped(label: str) -> str:
 
 
 def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text).casefold()
+    return _NO_LETTERS.sub("", text).casefold()

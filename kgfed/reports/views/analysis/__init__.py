@@ -41,7 +41,7 @@ def document(result: Analysis) -> Document:
         verdict(result),
         sections,
         headline(result.schema_coverage, result.run, names, unused),
-        patterns.table(result) if result.patterns else None,
+        partial(patterns.table, result) if result.patterns else None,
         partial(_explanations, reading),
     )
 
@@ -68,7 +68,7 @@ def _examined(reading: Reading) -> Section:
     if not result.found:
         return Section("Examined", [whole])
     limits = [kinds] * (not set(KINDS) <= set(result.kinds)) + limits
-    return Section("Examined", [More([whole], [Items("", limits)] if limits else [])])
+    return Section("Examined", [More(lambda: [whole], [Items("", limits)] if limits else [])])
 
 
 def _explanations(reading: Reading) -> dict[str, list[str]]:

@@ -1,10 +1,10 @@
 """The sections on causes, on what can have no instance or value, and on faults."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from kgfed.contradictions.results import Cause, Fault, Route, Unsatisfiable
+from kgfed.contradictions.results import Cause, Fault, Route, Unsatisfiable, UnsatisfiableProperty
 from kgfed.reports.document import Block, Code, Items, More, Omitted, OnPage, Paragraph, Section
 from kgfed.reports.views.analysis.paths import LEGEND, class_paths, paths
 from kgfed.reports.views.analysis.reading import Reading
@@ -27,47 +27,50 @@ class _Entry(NamedTuple):
     full: Sequence[Block] = ()
 
 
+#: Makes an entry from its place and a finding.
+_Maker = Callable[[int, Any, Reading], _Entry]
+
+
 def sections(reading: Reading) -> Iterator[Section]:
     """A short report explains the first entry, and then those for which it has lines left."""
-    result, names = reading.result, reading.names
-    causes = [_cause(*pair, reading) for pair in enumerate(result.causes, 1)]
-    roots = (found for found in result.unsatisfiable if not found.because_of)
-    classes = [_root(*pair, reading) for pair in enumerate(roots, 1)]
-    properties = [
-        _Entry(names.readable(found.property), Code("", names.explanation(found.justification)))
-        for found in result.unsatisfiable_properties
+    result = reading.result
+    roots = [found for found in result.unsatisfiable if not found.because_of]
+    properties, annotations = result.unsatisfiable_properties, result.annotation_faults
+    sorts: list[tuple[str, Sequence[Any], _Maker, str]] = [
+        ("Causes", result.causes, _cause, "cause"),
+        ("The topmost classes that can have no instance", roots, _root, "root"),
+        ("The properties that can have no value", properties, _property, "property"),
+        ("Annotation faults, which are no contradictions", annotations, _fault, "rule"),
+        ("Integrity conditions of SKOS that are broken", result.skos_faults, _fault, "rule"),
     ]
-    annotations = [_fault(fault, reading) for fault in result.annotation_faults]
-    skos = [_fault(fault, reading) for fault in result.skos_faults]
-    left, drawn = LINES, bool(result.entities)
-    for title, entries, nouns in (
-        ("Causes", causes, ("cause", "causes")),
-        ("The topmost classes that can have no instance", classes, ("root", "roots")),
-        ("The properties that can have no value", properties, ("property", "properties")),
-        ("Annotation faults, which are no contradictions", annotations, ("rule", "rules")),
-        ("Integrity conditions of SKOS that are broken", skos, ("rule", "rules")),
-    ):
+    left = LINES
+    for title, found, make, noun in filter(lambda sort: sort[1], sorts):
+        entries = [make(*pair, reading) for pair in enumerate(found[:SHOWN], 1)]
         short: list[Block] = []
-        for entry in entries[:SHOWN]:
+        for entry in entries:
             lines = entry.explanation.text.count("\n") + 3 + len(entry.short)
             if lines > left and left < LINES:
                 break
             left -= lines
             short.append(Section(entry.title, [*entry.short, entry.explanation]))
-        named = [Paragraph(entry.title) for entry in entries[len(short) : SHOWN]]
+        named = [Paragraph(entry.title) for entry in entries[len(short) :]]
         short += [Paragraph("")] * bool(short and named) + named
-        if len(entries) > SHOWN:
-            short.append(Omitted(len(entries) - SHOWN, *nouns))
+        if len(found) > SHOWN:
+            short.append(Omitted(len(found) - SHOWN, noun, noun.replace("ty", "tie") + "s"))
         elif named:
             short.append(Paragraph(f"(--verbose explains {'these' if named[1:] else 'this'})"))
-        unfolded = SHOWN if entries is causes else 3
-        full = [
-            Section(entry.title, [*entry.full, entry.explanation], place >= unfolded)
-            for place, entry in enumerate(entries)
-        ]
-        if entries:
-            legend = [OnPage(lambda: [Paragraph(LEGEND)])] * (entries is causes and drawn)
-            yield Section(title, [*legend, More(full, short)], layout="cards")
+        legend = [OnPage(lambda: [Paragraph(LEGEND)])] * bool(make is _cause and result.entities)
+        full = More(partial(_in_full, found, make, reading), short)
+        yield Section(title, [*legend, full], layout="cards")
+
+
+def _in_full(found: Sequence[Any], make: _Maker, reading: Reading) -> list[Block]:
+    unfolded = SHOWN if make is _cause else 3
+    return [
+        Section(entry.title, [*entry.full, entry.explanation], place > unfolded)
+        for place, one in enumerate(found, 1)
+        for entry in [make(place, one, reading)]
+    ]
 
 
 def _cause(place: int, cause: Cause, reading: Reading) -> _Entry:
@@ -100,7 +103,12 @@ def _root(place: int, found: Unsatisfiable, reading: Reading) -> _Entry:
     return _Entry(title, Code("", reading.names.explanation(found.justification)), (), picture)
 
 
-def _fault(fault: Fault, reading: Reading) -> _Entry:
+def _property(_: int, found: UnsatisfiableProperty, reading: Reading) -> _Entry:
+    names = reading.names
+    return _Entry(names.readable(found.property), Code("", names.explanation(found.justification)))
+
+
+def _fault(_: int, fault: Fault, reading: Reading) -> _Entry:
     broken = entities(len(fault.entities), reading.result.complete)
     title = f"{fault.rule.spell(reading.names.readable)}: broken at {broken}"
     return _Entry(title, Code("", reading.names.explanation(fault.example)))

@@ -26,7 +26,7 @@ def individuals(reading: Reading) -> list[Block]:
     proofs, reasons = _reasons(reading)
     members = [
         Member(
-            names.full(terms[0]),
+            names.readable(terms[0]),
             [names.short(term) if is_blank(term) else term for term in terms],
             freeing.get(one, 0),
             list(reasons[one].values()),

@@ -22,17 +22,29 @@ from kgfed.reports.words import number
 
 #: The anti-patterns that a short report names, and that a page leaves unfolded.
 SHOWN = 3
+#: Those that get a section of their own.
+EXPLAINED = 200
 
 
 def section(reading: Reading) -> Section:
     result = reading.result
     lines = [f"{_title(found, result)} [{found.pattern.id}]" for found in result.patterns[:SHOWN]]
     short: list[Block] = [Items("", lines), Omitted(len(result.patterns) - SHOWN, "anti-pattern")]
+    return Section("Anti-patterns", [More(lambda: _gallery(reading), short)], layout="gallery")
+
+
+def _gallery(reading: Reading) -> list[Block]:
+    result = reading.result
     lead = "An anti-pattern is the shape that many contradictions share, whatever their terms."
-    full: list[Block] = [Paragraph(lead)]
-    full += [_pattern(found, reading, at >= SHOWN) for at, found in enumerate(result.patterns)]
-    full += [Section("All as a table", [table(result)], detail=True), _spread(result)]
-    return Section("Anti-patterns", [More(full, short)], layout="gallery")
+    if len(result.patterns) > EXPLAINED:
+        lead += f" The first {EXPLAINED} are explained here, and the table lists them all."
+    listed = enumerate(result.patterns[:EXPLAINED])
+    return [
+        Paragraph(lead),
+        *(_pattern(found, reading, place >= SHOWN) for place, found in listed),
+        Section("All as a table", [table(result)], detail=True),
+        _spread(result),
+    ]
 
 
 def table(result: Analysis) -> Table:
