@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from kgfed.patterns.catalog import UNKNOWN_KIND, Entry
 from kgfed.patterns.conditions import Condition
 from kgfed.patterns.pattern import AntiPattern
+from kgfed.patterns.printed import pasteable
 from kgfed.printable import printable
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_literal, literal_parts, n3
 from kgfed.rdf.vocabulary import PREFIXES
-from kgfed.sources import Query
+from kgfed.sources import Query, SourceInfo
 
 #: The kind of a pattern that leaves a class no possible instance.
 UNSATISFIABLE = "unsatisfiable-class"
@@ -174,9 +175,11 @@ def short(term: Term) -> str:
     return n3(term)
 
 
-def as_query(pattern: AntiPattern, comments: Sequence[str] = ()) -> str:
+def as_query(
+    pattern: AntiPattern, comments: Sequence[str] = (), sources: Sequence[SourceInfo] = ()
+) -> str:
     """A query with a row for each match of the pattern as it is written."""
-    body = pattern.write(short)
+    body = pasteable(pattern, short, sources)
     query = Query(
         "patterns/pattern",
         (),

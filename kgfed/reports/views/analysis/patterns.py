@@ -72,7 +72,9 @@ def _pattern(finding: Finding, reading: Reading, detail: bool) -> Section:
         OnPage(lambda: [drawing(pattern)]),
         Paragraph(facts),
         *map(reading.example, finding.examples[:1]),
-        Section("Query", [Code("", as_query(pattern).strip())], detail=True),
+        Section(
+            "Query", [Code("", as_query(pattern, sources=result.run.sources).strip())], detail=True
+        ),
     ]
     return Section(_title(finding, result), blocks, detail)
 
