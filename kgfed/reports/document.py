@@ -149,6 +149,8 @@ class Section:
     detail: bool = False
     #: How a page sets out the sections inside it.
     layout: Literal["plain", "advice", "cards", "gallery"] = "plain"
+    #: On a page, a cell that holds this links to the section.
+    key: str = ""
 
 
 Picture = Plot | Drawing | Paths

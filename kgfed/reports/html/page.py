@@ -88,9 +88,9 @@ class _Page:
         self._write: Any = template("blocks.html").module
         sections = [block for block in walk(document.sections) if isinstance(block, Section)]
         self.anchors = {id(section): f"s{place}" for place, section in enumerate(sections)}
-        #: A cell that holds the start of a section's title, such as an id, links to the section.
+        #: A cell that holds a section's key, or the start of its title, links to the section.
         self._links = {
-            re.split(r"[:,] | \(", section.title)[0]: self.anchors[id(section)]
+            section.key or re.split(r"[:,] | \(", section.title)[0]: self.anchors[id(section)]
             for section in reversed(sections)
         }
         self.packed: dict[str, str] = {}

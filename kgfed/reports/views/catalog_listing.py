@@ -7,7 +7,7 @@ from kgfed.patterns import Entry
 from kgfed.patterns.catalog import CatalogListing
 from kgfed.patterns.meaning import as_query, meaning, short, usual_fixes
 from kgfed.reports.document import Block, Code, Document, Items, Paragraph, Section, Table
-from kgfed.reports.patterns import describe, drawing, sentence
+from kgfed.reports.patterns import describe, drawing
 from kgfed.reports.words import number
 
 
@@ -62,7 +62,6 @@ def entry_section(entry: Entry, *, detail: bool = False) -> Section:
     notes = [line for note in entry.notes for line in note.splitlines()]
     lists = {"Usual fixes, one of:": usual_fixes(pattern), "Notes:": notes, "Seen in:": entry.seen}
     blocks: list[Block] = [
-        Paragraph(f"{sentence(describe(pattern))}."),
         Paragraph(meaning(pattern)),
         drawing(pattern),
         Code("BGP:", pattern.write(short)),
@@ -70,4 +69,6 @@ def entry_section(entry: Entry, *, detail: bool = False) -> Section:
         Code("Query:", as_query(pattern).rstrip()),
     ]
     title = ", ".join([pattern.id, *entry.names])
-    return Section(f"{title} ({pattern.kind}, {pattern.family})", blocks, detail)
+    return Section(
+        f"{title}: {describe(pattern)} ({pattern.kind}, {pattern.family})", blocks, detail
+    )

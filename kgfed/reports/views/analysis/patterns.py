@@ -76,7 +76,7 @@ def _pattern(finding: Finding, reading: Reading, detail: bool) -> Section:
             "Query", [Code("", as_query(pattern, sources=result.run.sources).strip())], detail=True
         ),
     ]
-    return Section(_title(finding, result), blocks, detail)
+    return Section(_title(finding, result), blocks, detail, key=pattern.id)
 
 
 def _spread(result: Analysis) -> Section:
