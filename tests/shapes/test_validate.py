@@ -175,6 +175,12 @@ def test_an_ill_formed_shape_is_named_and_the_rest_is_checked(text, problem, tmp
     assert (focus_nodes(validation), len(validation.ill_formed)) == (["bob", "bob"], 1)
 
 
+def test_a_shape_that_is_defined_nowhere_gets_a_warning(tmp_path):
+    shapes = write_shapes(tmp_path, ":S sh:targetClass :Person ; sh:node :Persn .")
+    validation = validate(graph_of(PEOPLE), shapes)
+    assert validation.conforms and f"such as <{EX}Persn>" in validation.warnings[0]
+
+
 def test_a_syntax_error_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"shapes\.ttl"):
         validate(graph_of(PEOPLE), write_shapes(tmp_path, ":S sh:class ."))

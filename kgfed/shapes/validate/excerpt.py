@@ -13,7 +13,7 @@ from kgfed.rdf.terms import Term, Triple, is_blank
 from kgfed.shapes.validate.model import KGFED, Step
 from kgfed.shapes.validate.neighbourhood import Neighbourhood, whole
 from kgfed.shapes.validate.query.prebinding import THIS
-from kgfed.shapes.validate.query.tree import Node, predicates_of
+from kgfed.shapes.validate.query.tree import IMPLYING, Node, predicates_of
 
 #: At least the values that each of some variables can have.
 Known = Mapping[Node, Set[Term]]
@@ -26,7 +26,7 @@ def excerpt(query: Node, focus: Set[Term] | None, graph: Neighbourhood) -> set[T
     :param focus: the values of $this; None if it is not pre-bound.
     :raises IncompleteError: if they cannot be fetched, or would be the whole graph.
     """
-    if query.find("list", "reified", "triple term"):
+    if query.find(*IMPLYING, "triple term"):
         raise IncompleteError("the triples that its query reads cannot be picked out")
     walk = _Walk(graph, {} if focus is None else {THIS: focus})
     walk.visit(query, walk.given, {})

@@ -116,7 +116,7 @@ class Selects:
                 holding = [part for part in holding if part.used(roles)] or holding[:1]
         if not holding[1:]:
             plain = not targets.nodes and _is_plain(query)
-            return holding[0] if holding[0].traits.knows_unicode or plain else None
+            return holding[0] if holding[0].traits.trusted or plain else None
         if self._whole is None and all(part.arrays() is not None for part in source.parts):
             self._whole = TableSource.of(source.match(), "the sources together")
         return self._whole

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from kgfed.errors import IncompleteError, InputError
-from kgfed.rdf.terms import Term, is_blank, n3
+from kgfed.rdf.terms import Term, is_blank, is_iri, n3
 from kgfed.shapes.graph import ShapesGraph
 from kgfed.shapes.validate.blanks import described
 from kgfed.shapes.validate.checks import outcomes
@@ -141,6 +141,11 @@ class _Run:
         yield from (f"{text}; it has no focus node" for text in idle[:_NAMED])
         if idle[_NAMED:]:
             yield f"{len(idle) - _NAMED:,} more unchecked constraints have no focus node"
+        if undefined := sorted(n3(s) for s in self.shapes if is_iri(s) and s not in graph.about):
+            yield (
+                f"shapes that are used but defined nowhere, so that every node passes them: "
+                f"{len(undefined):,}, such as {undefined[0]}"
+            )
         for shape, word in reader.queries.forbidden:
             yield (
                 f"a query in {reader.name(shape)} uses {word}, which SHACL forbids; "

@@ -119,12 +119,28 @@ class _Parser(Scanner):
     def properties(self) -> Node:
         found: list[Node] = []
         while not found or self.takes(";"):
-            if not self.sees(r"[;.\]{}]") and not self.at_keyword(_PATTERNS):
-                verb, objects = self.path(), self.listed(self.graph_node, ",")
+            if not self.sees(r"[;.\]{}|]") and not self.at_keyword(_PATTERNS):
+                verb, objects = self.path(), self.listed(self.annotated, ",")
                 found.append(Node("property", (verb, Node("objects", objects))))
             elif not found:
                 break
         return Node("properties", tuple(found))
+
+    def annotated(self) -> Node:
+        """An object, with the reifiers and annotations of SPARQL 1.2."""
+        parts = [self.graph_node()]
+        while self.sees(r"~|\{\|"):
+            if self.takes(r"\{\|"):
+                parts.append(self.closed(Node("annotation", (self.properties(),)), r"\|\}"))
+            else:
+                parts += self.reifier()
+        return Node("annotated", tuple(parts)) if parts[1:] else parts[0]
+
+    def reifier(self) -> tuple[Node, ...]:
+        if not self.takes("~"):
+            return ()
+        unnamed = self.sees(r"[~;,.\]{}|>]") or self.at_keyword(_PATTERNS)
+        return (Node("~", () if unnamed else (self.graph_node(),)),)
 
     def graph_node(self) -> Node:
         if self.takes(r"\["):
@@ -134,7 +150,7 @@ class _Parser(Scanner):
         if opening := self.takes(r"<<\(?"):
             triple = self.graph_node(), self.path_primary(), self.graph_node()
             kind, closing = ("reified", ">>") if opening[0] == "<<" else ("triple term", r"\)>>")
-            return self.closed(Node(kind, triple), closing)
+            return self.closed(Node(kind, triple + self.reifier()), closing)
         return self.term()
 
     def path(self) -> Node:

@@ -28,6 +28,8 @@ _FORMS = {
     "rows": ("{ ", " ", " }"),
     "triple term": ("<<( ", " ", " )>>"),
     "reified": ("<< ", " ", " >>"),
+    "annotated": ("", " ", ""),
+    "annotation": ("{| ", "", " |}"),
     "brackets": ("(", ", ", ")"),
     "infix": ("", " % ", ""),
     "prefix": ("%", "", ""),
@@ -36,6 +38,8 @@ _FORMS = {
     "function": ("", "", ""),
     "separated": ("", " ; SEPARATOR=", ""),
 }
+#: The kinds of node that stand for triple patterns which are not written out.
+IMPLYING = ("list", "reified", "annotated")
 _AGGREGATES = {"COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"}
 
 
@@ -112,6 +116,6 @@ def columns_of(node: Node) -> tuple[Node, ...]:
 def predicates_of(query: Node) -> set[str] | None:
     """The predicates that a query reads; None if it may read any."""
     verbs = [node for found in query.find("property") for node in found.parts[0].walk()]
-    if query.find("list", "reified") or any(v.kind == "variable" or v.text == "!" for v in verbs):
+    if query.find(*IMPLYING) or any(v.kind == "variable" or v.text == "!" for v in verbs):
         return None
     return {verb.text for verb in verbs if verb.kind == "iri"}
