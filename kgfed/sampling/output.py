@@ -12,6 +12,7 @@ import zstandard
 
 from kgfed.disk import replacing
 from kgfed.errors import InputError
+from kgfed.rdf.strict import strict
 from kgfed.rdf.terms import Triple, is_writable, ntriples
 from kgfed.rdf.vocabulary import PREFIXES
 
@@ -46,12 +47,12 @@ def write_rdf(
 ) -> None:
     """Write triples, which are best sorted. Nothing is written if the format cannot hold them."""
     path = Path(path)
-    syntax, data = format_for(path), ntriples(triples).encode("utf-8", "backslashreplace")
+    syntax, data = format_for(path), strict(ntriples(triples)).encode("utf-8", "backslashreplace")
     if syntax != ox.RdfFormat.N_TRIPLES:
         try:
             data = _convert(data, syntax, prefixes)
         except (SyntaxError, OSError, ValueError) as error:
-            if syntax != ox.RdfFormat.TURTLE:  # N-Triples is Turtle too, and escapes bad IRIs
+            if syntax != ox.RdfFormat.TURTLE:  # N-Triples is Turtle too
                 raise InputError(
                     f"cannot write {path}: {syntax.name} cannot hold this sample ({error}); "
                     "use .nt or .ttl"
@@ -66,7 +67,7 @@ def _convert(data: bytes, syntax: ox.RdfFormat, prefixes: Mapping[str, str]) -> 
     used = {
         prefix: iri
         for prefix, iri in {**prefixes, **PREFIXES}.items()
-        if is_writable(iri) and f"<{iri}".encode() in data
+        if strict(f"<{iri}>") == f"<{iri}>" and is_writable(iri) and f"<{iri}".encode() in data
     }
     text = ox.serialize(quads, format=syntax, prefixes=used) or b""
     if syntax == ox.RdfFormat.RDF_XML:

@@ -247,7 +247,12 @@ class _Block:
         if unclosed := [word for word in part if word.unclosed]:
             self._note(unclosed[0], f"{unclosed[0].text[:40]} is not closed on its line")
         else:
-            cause = cause or "a bracket has no partner" * any(word.unpaired for word in part)
+            if any(word.unpaired for word in part):
+                cause = "a bracket has no partner"
+            elif not cause and len(part) > 1:
+                cause = "one term was expected, and then a comma, a semicolon or a dot"
+            elif not cause and re.fullmatch(r"[\w-]*:.*[()/&'#,.!?=+].*", part[0].text):
+                cause = "a prefixed name must escape such punctuation; write the IRI in full"
             self._note(part[0], f"{self._span(part)[:60]}: {cause or self._parser.error}")
 
     def _note(self, word: Word, detail: str) -> None:
