@@ -44,6 +44,8 @@ def parse_functional(text: str, faults: Faults) -> Any:
     for bracket in _NOT_BRACKETS.sub("", text):
         if (depth := depth + (1 if bracket == "(" else -1)) > MAX_DEPTH:
             raise faults.refusal(None, _TOO_DEEP)
+    if depth > 0 and not re.search(r"\n\s*\)\s*(#.*\s*)*\Z", text[-10_000:]):
+        raise faults.refusal(None, "it ends within an expression, so it seems truncated")
     declared = set(re.findall(r"Prefix\s*\(\s*(\w+):", text))
     standard = (f"Prefix({p}:=<{iri}>)" for p, iri in WELL_KNOWN.items() if p not in declared)
     text = text if "\n" in text else text.replace("\r", "\n")
