@@ -76,7 +76,7 @@ def has_typed_literals(graph: Source) -> bool:
     """Whether some literal may be other than a string."""
     for part in graph.parts:
         if (arrays := part.arrays()) is not None:
-            if any(term[0] == '"' and term[-1] == ">" for term in arrays.terms):
+            if any(suffix.startswith("^^") for suffix in arrays.literals):
                 return True
             continue
         try:
