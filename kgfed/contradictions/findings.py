@@ -20,6 +20,7 @@ from kgfed.contradictions.results import (
     UnsatisfiableProperty,
 )
 from kgfed.contradictions.support import Block, Cases, SupportCounter, ranked
+from kgfed.ontology import Ontology
 from kgfed.ontology.axioms import Violation, count_axioms, undirected
 from kgfed.patterns import AntiPattern, Sort
 from kgfed.patterns.sorts import position_sorts
@@ -42,6 +43,8 @@ class Findings:
         self.axioms: set[Triple] = set()
         #: What they say of roles, if the search has worked that out.
         self.closure: Closure | None = None
+        #: The ontology, if it has classes that were too large to read all that lies below them.
+        self.partial: Ontology | None = None
         #: For each class that can have no instance, a minimal set of triples that says so.
         self.unsatisfiable: dict[Term, tuple[Triple, ...]] = {}
         self.empty_properties: tuple[UnsatisfiableProperty, ...] = ()

@@ -165,6 +165,7 @@ class _Search:
         closure = model.plan.closure
         findings = Findings(self._kinds)
         findings.axioms, findings.closure = self._ontology.axioms(), closure
+        findings.partial = self._ontology if classes.large else None
         findings.counter.evidence |= findings.axioms
         assertions = classes.assertions
         if KIND in self._kinds and (classes.overflows or self._scope):

@@ -1,6 +1,6 @@
 """The holders of many roles at once: how many each has, and who they are."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import partial
 from typing import Any, cast
@@ -39,6 +39,18 @@ def count_holders(graph: Source, roles: Collection[Role]) -> tuple[dict[Role, in
     return counts | {role: len(nodes) for role, nodes in listed.items()}, shared - listed.keys()
 
 
+def count_links(graph: Source, properties: Collection[Term]) -> Counter[Term]:
+    """About how many triples some properties have: one that cannot be counted is left out."""
+    counts: Counter[Term] = Counter()
+    roles = {Role("subject", p) for p in properties}
+    for part in graph.parts if roles else ():
+        if (arrays := part.arrays()) is not None:
+            counts.update({p: len(arrays.pairs(p)[0]) for p in properties})
+        elif isinstance(part, SparqlSource):
+            counts.update({r.term: n for r, n in _ask(part, roles, "?role ?x ?y").items()})
+    return counts
+
+
 def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Term]]:
     """The nodes that have each of some roles."""
     found: dict[Role, set[Term]] = {role: set() for role in roles}
@@ -65,11 +77,17 @@ def _count(part: Source, roles: set[Role]) -> dict[Role, int]:
         return dict.fromkeys(roles, 0) | _count_in(arrays, part.used(roles))
     if not isinstance(part, SparqlSource):
         return dict(zip(roles, part.sizes([frozenset([role]) for role in roles]), strict=True))
+    return _ask(part, roles, "?role ?x")
+
+
+def _ask(part: Source, roles: set[Role], distinct: str) -> dict[Role, int]:
     counts: dict[Role, int] = {}
     for kind, terms in terms_by_kind(roles).items():
         for batch in batches(terms):
             try:
-                rows = part.select(Query("role_counts", ["role", "n"], kind=kind, batch=batch))
+                rows = part.select(
+                    Query("role_counts", ["role", "n"], kind=kind, batch=batch, distinct=distinct)
+                )
                 found: dict[Term | None, int] = defaultdict(int)
                 for term, number in rows:
                     found[term] += numbers_of([(number,)])[0] if term else 0

@@ -3,10 +3,10 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from kgfed.contradictions.advice.cases import LINK, Case, Clash, Side
+from kgfed.contradictions.advice.cases import LINK, Case, Side
 from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.graphs import reachable
 from kgfed.sources import Role
@@ -52,16 +52,18 @@ class Scales:
         #: At how many individuals a role is on the larger side, and on the smaller.
         self.won: Counter[Role] = Counter()
         self.lost: Counter[Role] = Counter()
-        self._outnumbered: dict[Case, set[int]] = {}
-        for case in cases:
+        self._outnumbered: dict[Case, Collection[int]] = {}
+        self._demands = {case: _demands(case) for case in cases}
+        for case, demands in self._demands.items():
             counts = [_IMPLIED if lead != own else 1.0 for own, lead in self._pairs(case)]
-            fewer, more, margin = _both_ways(case.open(), counts)
+            fewer, more, margin = _both_ways(demands, counts)
             if more is not None and margin > 0.5:
                 self._outnumbered[case] = fewer
-                self.lost.update(dict.fromkeys({case.roles[n] for n in fewer}, case.size))
-                self.won.update(dict.fromkeys({case.roles[n] for n in more}, case.size))
+                for numbers, tally in ((fewer, self.lost), (more, self.won)):
+                    for role in {case.roles[number] for number in numbers}:
+                        tally[role] += len(case.members)
         self.weight: Callable[[Role], float] = cache(self._weight)
-        self.verdicts = {case: self._verdict(case) for case in cases}
+        self.verdict: Callable[[Case], Verdict] = cache(self._verdict)
 
     def weights(self, case: Case) -> list[float]:
         """What each assertion of a case weighs."""
@@ -87,9 +89,11 @@ class Scales:
     def _pairs(self, case: Case) -> "zip[tuple[Role, Role]]":
         return zip(case.roles, self._leads[case], strict=True)
 
-    def _leading(self, case: Case) -> list[Role]:
+    def _leading(self, case: Case) -> Sequence[Role]:
         """For each type, the narrowest of the individual's types that implies it."""
-        types = [role for role in set(case.roles) if role.kind == "type"]
+        types = [role for role in case.roles if role.kind == "type"]
+        if all(len(self._above(role).intersection(types)) == 1 for role in types):
+            return case.roles
         types.sort(key=lambda role: (-len(self._above(role)), role))
         leads = {role: next(t for t in types if role in self._above(t)) for role in types}
         return [leads.get(role, role) for role in case.roles]
@@ -102,36 +106,63 @@ class Scales:
         return round(1 + _RARITY * bits / _BITS + _RECORD * (won - lost) / (won + lost + 2), 4)
 
     def _verdict(self, case: Case) -> Verdict:
-        first = next(iter(case.members.values()))
-        order = sorted(range(len(first)), key=lambda n: (case.roles[n], first[n]))
         weights = self.weights(case)
-        for place, number in enumerate(order):  # so that no tie depends on how they were read
-            weights[number] += 1e-7 * place / len(order)
-        chosen, instead, margin = _both_ways(case.open(), weights)
+        chosen, instead, margin = _both_ways(self._demands[case], weights)
+        if margin < 1e-6 or _camps(self._demands[case]) is None:
+            first = next(iter(case.members.values()))
+            order = sorted(range(len(first)), key=lambda n: (case.roles[n], first[n]))
+            for place, number in enumerate(order):  # so no tie depends on the order of reading
+                weights[number] += 1e-7 * (place + 1) / len(order)
+            chosen, instead, margin = _both_ways(self._demands[case], weights)
         gone = {case.roles[n] for n in chosen}
         leads = self._leads[case]
         blamed = {n: leads[n] if leads[n] in gone else case.roles[n] for n in chosen}
         return Verdict(blamed, instead, margin >= MARGIN, self._outnumbered.get(case) == chosen)
 
 
+#: For each clash, its sides.
+_Demands = tuple[tuple[Side, ...], ...]
+
+
+def _demands(case: Case) -> _Demands:
+    return tuple({sides: None for sides, proofs in case.clashes if sides and proofs.sets})
+
+
 def _both_ways(
-    clashes: Sequence[Clash], weights: Sequence[float]
-) -> tuple[set[int], set[int] | None, float]:
+    demands: _Demands, weights: Sequence[float]
+) -> tuple[frozenset[int], frozenset[int] | None, float]:
     """Light assertions that end the clashes, others that would, and how much more those weigh."""
-    demands = list(dict.fromkeys(clash.sides for clash in clashes if clash.sides))
-    first = _cover(demands, weights)
-    spared = (tuple(s for s in sides if first.isdisjoint(s)) for sides in demands)
-    rest = [kept or sides for kept, sides in zip(spared, demands, strict=True)]
-    if (second := _cover(rest, weights)) == first:
-        return first, None, math.inf
-    margin = sum(weights[n] for n in second) - sum(weights[n] for n in first)
+    if camps := _camps(demands):
+        first, second = camps
+    else:
+        first = _cover(demands, weights)
+        spared = (tuple(s for s in sides if first.isdisjoint(s)) for sides in demands)
+        rest = [kept or sides for kept, sides in zip(spared, demands, strict=True)]
+        if (second := _cover(rest, weights)) == first:
+            return first, None, math.inf
+    margin = sum([weights[n] for n in second]) - sum([weights[n] for n in first])
     return (first, second, margin) if margin >= 0 else (second, first, -margin)
 
 
-def _cover(demands: Sequence[tuple[Side, ...]], weights: Sequence[float]) -> set[int]:
+@lru_cache(maxsize=1 << 14)
+def _camps(demands: _Demands) -> tuple[frozenset[int], frozenset[int]] | None:
+    """The commonest shape: two camps, each of whose assertions clashes with all of the other's."""
+    if not demands or any(len(sides) != 2 for sides in demands):
+        return None
+    one, other = demands[0]
+    first, second = ({b if a == x else a for a, b in demands if x in (a, b)} for x in (other, one))
+    pairs = {(a, b) if a in first else (b, a) for a, b in demands}
+    camps = frozenset().union(*first), frozenset().union(*second)
+    whole = len(pairs) == len(first) * len(second) and all(
+        a in first and b in second for a, b in pairs
+    )
+    return camps if whole and camps[0].isdisjoint(camps[1]) else None
+
+
+def _cover(demands: Sequence[tuple[Side, ...]], weights: Sequence[float]) -> frozenset[int]:
     """Greedily, a side of each demand; then without the sides that others have made needless."""
     if len(demands) == 1:
-        return set(min(demands[0], key=lambda side: sum([weights[n] for n in side])))
+        return frozenset(min(demands[0], key=lambda side: sum([weights[n] for n in side])))
     meets: dict[Side, list[int]] = defaultdict(list)
     for number, sides in enumerate(demands):
         for side in sides:
@@ -151,4 +182,4 @@ def _cover(demands: Sequence[tuple[Side, ...]], weights: Sequence[float]) -> set
                 met[number] -= 1
         else:
             chosen.update(side)
-    return chosen
+    return frozenset(chosen)

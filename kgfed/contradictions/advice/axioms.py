@@ -7,7 +7,7 @@ from copy import copy
 from typing import NamedTuple
 
 from kgfed.contradictions.advice.assertions import Scales
-from kgfed.contradictions.advice.cases import Case, Clash, Proofs, commonest
+from kgfed.contradictions.advice.cases import Case, Clash, Proofs, commonest, is_statement
 from kgfed.contradictions.advice.witnesses import Testimony, Witnesses
 from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.limits import is_overdue
@@ -82,27 +82,37 @@ class Trial:
     ) -> None:
         self._cases, self._closure = cases, closure
         self._witnesses, self._scales = witnesses, scales
-        self._proofs = list(dict.fromkeys(c.proofs for case in cases for c in case.clashes))
-        self._users: dict[Proofs, list[Case]] = defaultdict(list)
+        self._impossible: dict[Proofs, Role] = {}
+        #: Only an axiom that applies to a role of which many holders clash can be contradicted.
+        self._proofs: dict[Proofs, None] = {}
+        troubled = witnesses.troubled
         for case in cases:
-            for proofs in dict.fromkeys(clash.proofs for clash in case.clashes):
-                self._users[proofs].append(case)
-        self._holding: dict[Triple, list[Proofs]] = defaultdict(list)
-        for proofs in self._proofs:
-            for axiom in proofs.axioms:
+            in_trouble = not troubled.isdisjoint(case.roles)
+            for clash in case.clashes:
+                if len(clash.sides) < 2 and (role := self._impossible_role(case, clash)):
+                    self._impossible[clash.proofs] = role
+                elif in_trouble and any(case.roles[side[0]] in troubled for side in clash.sides):
+                    self._proofs[clash.proofs] = None
+        axioms = frozenset().union(*(p.axioms for p in (*self._proofs, *self._impossible)))
+        axioms = frozenset(filter(is_statement, axioms))
+        self._users: dict[Proofs, dict[Case, None]] = defaultdict(dict)
+        for case in cases if axioms else ():
+            for clash in case.clashes:
+                self._users[clash.proofs][case] = None
+        self._holding: dict[Triple, list[Proofs]] = {axiom: [] for axiom in axioms}
+        for proofs in self._users:
+            for axiom in axioms & proofs.axioms:
                 self._holding[axiom].append(proofs)
-        self._impossible = {
-            clash.proofs: role
-            for case in cases
-            for clash in case.clashes
-            if (role := self._impossible_role(case, clash))
-        }
         self._testimonies: dict[Triple, Testimony] = {}
         self._discredited = scales.discredited()
         self._stale: set[Triple] = set()
         self._rounds = 0
         #: For the cases that are left to their types, axioms whose removal would free them too.
         self.acquitted: dict[Case, tuple[Triple, ...]] = {}
+
+    @property
+    def has_candidates(self) -> bool:
+        return bool(self._holding)
 
     def faults(self) -> Iterator[Fault]:
         """First the axioms that leave a role impossible, since no assertion can be blamed there."""
@@ -111,14 +121,14 @@ class Trial:
             for axiom in fault.axioms:
                 for proofs in self._holding[axiom]:
                     self._stale |= proofs.axioms
-                    proofs.remove(fault.axioms)
+                    proofs.remove(frozenset([axiom]))
 
     def _impossible_role(self, case: Case, clash: Clash) -> Role | None:
         """One axiom that says so is meant; several that add up to it are not."""
         if not clash.sides:
             return Role("type", v.THING)
         role = case.roles[clash.sides[0][0]]
-        alone = len(clash.sides) == 1 and self._closure.clash([role])
+        alone = self._closure.clash([role])
         meant = (
             v.NOTHING in self._closure.ends_of(role) and len(clash.proofs.violation.rule.terms) < 2
         )
@@ -146,7 +156,8 @@ class Trial:
         """Ask about the axioms of the best options, unless the very best is known already."""
         if self._rounds >= _ROUNDS or all(map(self._is_heard, options[0].axioms)):
             return False
-        axioms = dict.fromkeys(a for o in options for a in o.axioms if not self._is_heard(a))
+        likely = (o for o in options if not o.impossible or 20 * o.merit >= options[0].merit)
+        axioms = dict.fromkeys(a for o in likely for a in o.axioms if not self._is_heard(a))
         self._witnesses.hear([self._testimonies[axiom] for axiom in list(axioms)[:_HEARD]])
         self._rounds += 1
         return True
@@ -162,7 +173,7 @@ class Trial:
         for proofs, role in self._impossible.items():
             size = _size(self._users[proofs]) if proofs.sets else 0
             uses = Counter(axiom for proof in proofs.sets for axiom in proof)
-            for axiom in proofs.axioms:
+            for axiom in filter(self._holding.__contains__, proofs.axioms):
                 reach[axiom] += size * uses[axiom] / len(proofs.sets)
                 roles[axiom][role] += size
 
@@ -210,11 +221,11 @@ class Trial:
         groups: set[tuple[Triple, ...]] = {(axiom,) for axiom in suspects}
         for proofs in self._proofs:
             if len(proofs.sets) > 1 and len(own := suspects & proofs.axioms) > 1:
-                groups.add(self._together(proofs, own - frozenset.intersection(*proofs.sets)))
+                groups.add(self._together(proofs, own - own.intersection(*proofs.sets)))
         options = []
         for axioms in groups - {()}:
-            ended = {p for p in self._holding[axioms[0]] if p.ended_by(axioms)}
-            ended.update(p for a in axioms[1:] for p in self._holding[a] if p.ended_by(axioms))
+            gone = frozenset(axioms)
+            ended = {p for axiom in axioms for p in self._holding[axiom] if p.ended_by(gone)}
             through = dict.fromkeys(case for axiom in axioms for case in self._through(axiom))
             cases = [c for c in through if all(clash.proofs in ended for clash in c.open())]
             if (freed := _size(cases)) >= _FREES:
@@ -230,7 +241,7 @@ class Trial:
         left = proofs.sets
         chosen: list[Triple] = []
         while left:
-            uses = Counter(axiom for proof in left for axiom in proof & suspects)
+            uses = Counter(axiom for proof in left for axiom in suspects.intersection(proof))
             if not uses or len(chosen) == _TOGETHER:
                 return ()
             chosen.append(min(uses, key=lambda a: (-uses[a] * self._suspicion(a), a)))
@@ -253,21 +264,18 @@ class Trial:
         if role in found.roles:
             return bool(found.confirming)
         through = set(self._through(option.axioms[0])).difference(option.cases)
-        if (
-            _size(c for c in through if role in scales.verdicts[c].blamed.values())
-            > _BEYOND * freed
-        ):
+        if _size(c for c in through if role in scales.verdict(c).blamed.values()) > _BEYOND * freed:
             return True
         holding = [case for case in self._cases if role in case.roles and case.open()]
         explained = _size(case for case in holding if scales.is_ended_by(case, role))
-        doubt = explained / (self._witnesses.counts.get(role, math.inf) + 1)
+        doubt = explained * holding[0].scale / (self._witnesses.counts.get(role, math.inf) + 1)
         return explained * doubt * _TYPE > option.merit
 
     def _rival(self, option: _Option) -> Role | None:
         """A type that would be blamed for nearly all that some axioms free."""
         blamed: Counter[Role] = Counter()
         for case in option.cases:
-            roles = set(self._scales.verdicts[case].blamed.values())
+            roles = set(self._scales.verdict(case).blamed.values())
             blamed.update(dict.fromkeys((r for r in roles if r.kind == "type"), case.size))
         for role in commonest(blamed, 1):
             ended = (case for case in option.cases if self._scales.is_ended_by(case, role))

@@ -1,12 +1,12 @@
 """The clashing individuals, with those that clash in the same way taken together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kgfed.contradictions.support import SupportCounter
-from kgfed.ontology.axioms import LINKS, Violation, undirected
+from kgfed.ontology.axioms import LINKS, Violation
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_blank
 from kgfed.sources import Role
@@ -25,19 +25,28 @@ def is_statement(axiom: Triple) -> bool:
 class Proofs:
     """The sets of axioms that make some assertions clash. To end that, each must lose one."""
 
+    __slots__ = ("_axioms", "lost", "sets", "violation")
+
     def __init__(self, violation: Violation, proofs: Sequence[tuple[Triple, ...]]) -> None:
         self.violation = violation
-        #: Those that are left, by the axioms that they state.
-        self.sets = list(map(frozenset, proofs))
-        self.axioms = frozenset(filter(is_statement, frozenset().union(*self.sets)))
+        #: Those that are left, and the axioms that the others have lost.
+        self.sets = proofs
+        self.lost: tuple[Triple, ...] = ()
+        self._axioms: frozenset[Triple] | None = None
 
-    def ended_by(self, axioms: Collection[Triple]) -> bool:
-        return not any(proof.isdisjoint(axioms) for proof in self.sets)
+    @property
+    def axioms(self) -> frozenset[Triple]:
+        """The triples of the proofs that are left."""
+        if self._axioms is None:
+            self._axioms = frozenset().union(*self.sets)
+        return self._axioms
 
-    def remove(self, axioms: Collection[Triple]) -> None:
-        if not self.axioms.isdisjoint(axioms):
-            self.sets = [proof for proof in self.sets if proof.isdisjoint(axioms)]
-            self.axioms = self.axioms.intersection(frozenset().union(*self.sets))
+    def ended_by(self, axioms: frozenset[Triple]) -> bool:
+        return not any(map(axioms.isdisjoint, self.sets))
+
+    def remove(self, axioms: frozenset[Triple]) -> None:
+        self.lost += tuple(axioms & self.axioms)
+        self.sets, self._axioms = list(filter(axioms.isdisjoint, self.sets)), None
 
 
 #: The numbers of some assertions that say the same, so that all must go or none.
@@ -60,6 +69,8 @@ class Case:
     clashes: tuple[Clash, ...]
     #: For each individual, its assertions in that order.
     members: dict[Term, list[Triple]] = field(default_factory=dict)
+    #: How many individuals each stands for, where a server counted more than were listed.
+    scale: float = 1
 
     @property
     def size(self) -> int:
@@ -69,18 +80,13 @@ class Case:
         """The clashes that the axioms removed so far have not ended."""
         return [clash for clash in self.clashes if clash.proofs.sets]
 
-    def roles_in(self, clash: Clash) -> set[Role]:
-        return {self.roles[side[0]] for side in clash.sides}
-
 
 def cases_of(counter: SupportCounter) -> list[Case]:
     """The cases of all that a counter holds. Axioms that clash by themselves are at owl:Thing."""
     individual = counter.individual
     held: dict[Term, list[tuple[tuple[Sequence[Triple], ...], Proofs]]] = defaultdict(list)
-    shared: dict[tuple[object, ...], Proofs] = {}
     for violation, cases, sets in counter.justifications():
-        if (proofs := shared.get(key := (violation.rule, *sets))) is None:
-            proofs = shared[key] = Proofs(violation, sets)
+        proofs = Proofs(violation, sets)
         for block in cases.blocks:
             if all(block.choices) and (not block.excluded or block.size):
                 names = block.entities or (v.THING,)
@@ -92,14 +98,16 @@ def cases_of(counter: SupportCounter) -> list[Case]:
         sides: dict[int, Side] = {}
         clashes = []
         for choices, proofs in held[name]:
+            own = []
             for choice in choices:
-                if id(choice) not in sides:
-                    own = (undirected(t) if t[1] == v.SAME_AS else t for t in choice)
-                    sides[id(choice)] = tuple([numbers.setdefault(t, len(numbers)) for t in own])
-            clashes.append((tuple([sides[id(choice)] for choice in choices]), proofs))
+                if (side := sides.get(id(choice))) is None:
+                    side = tuple([numbers.setdefault(triple, len(numbers)) for triple in choice])
+                    sides[id(choice)] = side
+                own.append(side)
+            clashes.append(Clash(tuple(own), proofs))
         roles = tuple([_role(triple, name, individual) for triple in numbers])
         if (case := found.get(shape := (roles, *clashes))) is None:
-            case = found[shape] = Case(roles, tuple(map(Clash._make, dict.fromkeys(clashes))))
+            case = found[shape] = Case(roles, tuple(clashes))
         case.members[name] = list(numbers)
     return list(found.values())
 
@@ -116,9 +124,9 @@ def clashing_holders(cases: Sequence[Case]) -> dict[Role, set[Term]]:
     """For each role, the names that have it in some clash."""
     found: dict[Role, set[Term]] = defaultdict(set)
     for case in cases:
-        for role, column in zip(case.roles, zip(*case.members.values(), strict=True), strict=True):
-            end = 2 if role.kind == "object" else 0
-            found[role].update([triple[end] for triple in column])
+        for triples in case.members.values():
+            for role, triple in zip(case.roles, triples, strict=True):
+                found[role].add(triple[2 if role.kind == "object" else 0])
     return found
 
 

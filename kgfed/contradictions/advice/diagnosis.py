@@ -1,18 +1,21 @@
 """From the findings of a search to the statements that are most likely wrong."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from kgfed.contradictions.advice.assertions import Scales
 from kgfed.contradictions.advice.axioms import Trial
-from kgfed.contradictions.advice.cases import cases_of, clashing_holders
+from kgfed.contradictions.advice.cases import Case, cases_of
 from kgfed.contradictions.advice.witnesses import Witnesses
 from kgfed.contradictions.disjointness.closure import Closure
+from kgfed.contradictions.disjointness.search import LARGE
 from kgfed.contradictions.findings import Findings
+from kgfed.graphs import reachable
 from kgfed.ontology.axioms import undirected
 from kgfed.ontology.roles import RoleGraph
 from kgfed.progress import progress
-from kgfed.rdf.terms import Triple
-from kgfed.sources import Notes, Source
+from kgfed.rdf.terms import Term, Triple
+from kgfed.sources import Notes, Role, Source
 
 
 def diagnose(findings: Findings, graph: Source, notes: Notes, *, whole: bool = True) -> "Diagnosis":
@@ -35,18 +38,16 @@ class Diagnosis:
         self.complete = complete
         progress.info("weighing the evidence")
         self.cases = cases = cases_of(findings.counter)
-        closure = findings.closure or Closure(RoleGraph(findings.axioms if cases else ()))
-        self.witnesses = Witnesses(
-            graph, closure, clashing_holders(cases), findings.counter.individual
-        )
-        share = self.witnesses.share()
+        _scale(cases, findings)
+        self.witnesses = witnesses = Witnesses(graph, cases, findings.counter.individual)
+        closure, unlisted = _schema(findings, witnesses.troubled)
         #: How the assertions weigh if every axiom stays.
-        self.before = Scales(cases, closure, share)
-        #: For each case, the axioms of its clashes.
-        self.axioms_of = {case: [clash.proofs.axioms for clash in case.clashes] for case in cases}
-        trial = Trial(cases, closure, self.witnesses, self.before)
+        self.before = Scales(cases, closure, witnesses.share)
+        trial = Trial(cases, closure, witnesses, self.before)
+        if trial.has_candidates:
+            witnesses.learn(closure, unlisted)
         self.faults, self.acquitted = list(trial.faults()), trial.acquitted
-        self.scales = Scales(cases, closure, share) if self.faults else self.before
+        self.scales = Scales(cases, closure, witnesses.share) if self.faults else self.before
 
     def weight(self, assertion: Triple, *, axioms_stay: bool) -> float:
         """How far an assertion is to be believed: about 1, and from 0.25 to 2.2."""
@@ -69,3 +70,25 @@ class Diagnosis:
                 for triple, weight in zip(map(undirected, triples), weights, strict=True):
                     found[triple] = min(weight, found.get(triple, weight))
         return found
+
+
+def _scale(cases: Sequence[Case], findings: Findings) -> None:
+    """The examples of a cause that has too many entities to list stand for them all."""
+    counted = findings.unlisted.by_rule
+    scales = {rule: nodes / len(listed) for rule, (nodes, listed) in counted.items() if listed}
+    for case in cases if scales else ():
+        case.scale = max(1, *(scales.get(c.proofs.violation.rule, 1) for c in case.clashes))
+
+
+def _schema(findings: Findings, troubled: set[Role]) -> tuple[Closure, set[Term]]:
+    """The schema, read on below the classes above some roles; and those that are too large."""
+    closure = findings.closure or Closure(RoleGraph(findings.axioms))
+    if not (troubled and findings.partial):
+        return closure, set()
+    steps = closure.schema.steps
+    above = reachable(troubled, lambda role: (step.target for step in steps.get(role, ())))
+    terms = {role.term for role in above if role in closure.ends}
+    with Notes() as notes:
+        listed = findings.partial.descend(terms, LARGE)
+    unlisted = terms if notes.missing else terms - listed.keys()
+    return Closure(RoleGraph(findings.partial.axioms())), unlisted

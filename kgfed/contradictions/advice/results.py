@@ -16,7 +16,7 @@ class Step:
     """Some statements that are probably wrong, and what their removal does."""
 
     action: Action
-    #: All that the step deletes, sorted. A symmetric statement stands for both its directions.
+    #: All that the step deletes, sorted; a symmetric statement in each direction that is stated.
     triples: tuple[Triple, ...] = field(repr=False)
     #: What the assertions say of the individuals, the chief role first. Empty for axioms.
     roles: tuple[Role, ...] = ()

@@ -9,10 +9,12 @@ from kgfed.contradictions.advice.cases import LINK, Case, commonest
 from kgfed.contradictions.advice.diagnosis import Diagnosis
 from kgfed.contradictions.advice.witnesses import Testimony
 from kgfed.ontology.axioms import Phrase
+from kgfed.ontology.roles import EVERYTHING
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Role
 
 _HOLDERS = {"type": "things typed {}", "subject": "subjects of {}", "object": "objects of {}"}
+_HOLDER = {"type": "thing typed {}", "subject": "subject of {}", "object": "object of {}"}
 _IMPOSSIBLE = {
     "type": "no individual can be typed {}",
     "subject": "{} can have no subject",
@@ -45,17 +47,20 @@ def against_axioms(faults: Sequence[Fault], *, complete: bool) -> dict[str, Any]
     several = len(faults) > 1 or len(first.axioms) > 1
     if first.impossible:
         sentences.append(f"as the axioms stand, {words.role(_IMPOSSIBLE, first.impossible)}")
-    through = found.against + found.anyway
+    through = 0 if first.impossible == EVERYTHING else found.against + found.anyway
     it = "it"
     if several:
         s, p, o = map(words.name, first.axioms[0])
         it = f"{s} {p} {o}"
     clash = f"{_count(through, 'individual')} {'clashes' if through == 1 else 'clash'} through {it}"
-    sentences.append("at least " * (not complete) + clash + _others(found, words))
+    if through:
+        sentences.append("at least " * (not complete) + clash + _others(found, words, complete))
     if is_bridge(first.axioms[0]):
         sentences.append("it links two vocabularies")
     if several:
-        sentences.append("several paths lead to the clash, so these axioms must all go")
+        sentences.append(
+            "the same individuals clash along several paths, so these axioms go together"
+        )
     other_axioms = tuple(dict.fromkeys(a for fault in faults for a in fault.other_axioms))
     gone = {axiom for fault in faults for axiom in fault.axioms}
     other_axioms = tuple(axiom for axiom in other_axioms if axiom not in gone)[:3]
@@ -75,59 +80,81 @@ def against_axioms(faults: Sequence[Fault], *, complete: bool) -> dict[str, Any]
     }
 
 
-def _others(found: Testimony, words: _Words) -> str:
+def _others(found: Testimony, words: _Words, complete: bool) -> str:
     if found.others is None:
         return "; the others that it applies to were not counted"
     others = found.others + found.freed
-    if found.listed and not others:
-        return ", and it applies to no other"
+    if not others:
+        return ", and it applies to no other" * found.listed
     text = f", and {'at least ' * (not found.listed)}{_count(others, 'other')} that it applies to "
-    text += "does not" if others == 1 else "do not"
+    if complete:
+        text += "does not" if others == 1 else "do not"
+    else:
+        text += f"{'was' if others == 1 else 'were'} not found to"
     if not found.asked:
         return text
-    among = "the others" if found.asked == others else f"{found.asked:,} of the others"
+    sample = "the others" if found.asked == others else f"a sample of {found.asked:,} others"
+    which = f"{found.confirming or 'none'} of {sample}"
+    if others == 1:
+        which = "that one" if found.confirming else "not even that one"
     classes = " or ".join(map(words.name, found.classes))
-    return f"{text}; among {among}, other statements put {found.confirming or 'none'} in {classes}"
+    return f"{text}. Without it, {which} would still be in {classes}"
+
+
+def with_rest(fields: dict[str, Any], cleared: int) -> dict[str, Any]:
+    """The fields of a step, saying why it frees fewer individuals than it concerns."""
+    evidence, figures = fields["evidence"], fields["figures"]
+    if (rest := figures.get("individuals", figures.get("clashing")) - cleared) <= 0:
+        return fields
+    verb = "clashes" if rest == 1 else "clash"
+    more = f" After this step alone, {rest:,} still {verb} for other reasons."
+    return fields | {"evidence": evidence._replace(text=evidence.text + more)}
 
 
 def against_assertions(
     role: Role, cases: Sequence[Case], diagnosis: Diagnosis, *, complete: bool
 ) -> dict[str, Any]:
     """The fields of a `Step` that say why a role should be taken from some cases."""
-    witnesses, verdicts = diagnosis.witnesses, diagnosis.scales.verdicts
+    witnesses, verdict = diagnosis.witnesses, diagnosis.scales.verdict
     words, sentences = _Words(), []
     size = sum(case.size for case in cases)
     rivals: Counter[Role] = Counter()
     for case in cases:
-        others = {case.roles[number] for number in verdicts[case].instead or ()} - {role}
+        others = {case.roles[number] for number in verdict(case).instead or ()} - {role}
         rivals.update(dict.fromkeys(others, case.size))
     spared: Counter[tuple[Triple, ...]] = Counter()
     for case in filter(diagnosis.acquitted.__contains__, cases):
         spared[diagnosis.acquitted[case]] += case.size
-    outnumbered = sum(case.size for case in cases if verdicts[case].outnumbered)
-    undecided = sum(case.size for case in cases if not verdicts[case].decided)
+    outnumbered = sum(case.size for case in cases if verdict(case).outnumbered)
+    undecided = sum(case.size for case in cases if not verdict(case).decided)
     holders = None if role == LINK else witnesses.counts.get(role)
 
     def share(own: Role) -> str:
         clashing, count = witnesses.clashing(own), witnesses.counts.get(own)
-        text = "at least " * (not complete) + f"{clashing:,} of the "
+        verb, bound = "clashes" if clashing == 1 else "clash", "at least " * (not complete)
         if count is None:
-            return text + words.role(_HOLDERS, own)
+            noun = words.role(_HOLDER if clashing == 1 else _HOLDERS, own)
+            return f"{bound}{clashing:,} {noun} {verb}"
+        if count <= clashing == 1:
+            return f"the only {words.role(_HOLDER, own)} clashes"
         about = "about " * (own in witnesses.rough)
-        return f"{text}{about}{count:,} {words.role(_HOLDERS, own)} ({_percent(clashing, count)})"
+        whole = f"{about}{count:,} {words.role(_HOLDERS, own)} ({_percent(clashing, count)})"
+        return f"{bound}{clashing:,} of the {whole} {verb}"
 
     if role == LINK:
         sentences.append(f"the names of {_count(size, 'individual')} clash once they are joined")
     else:
-        text = f"{share(role)} {'clashes' if witnesses.clashing(role) == 1 else 'clash'}"
         rival = next((r for r in commonest(rivals, 2) if r != LINK), None)
-        sentences.append(f"{text}, beside {share(rival)}" if rival else text)
-    among = "the one individual" if size == 1 else f"{{:,}} of the {size:,} individuals"
+        sentences.append(share(role) + (f"; on the other side, {share(rival)}" if rival else ""))
+
+    def where(count: int) -> str:
+        return "here" if size == 1 else f"at {count:,} of the {size:,} individuals of this step"
+
     if outnumbered:
-        sentences.append(f"at {among.format(outnumbered)} here, more assertions say otherwise")
+        sentences.append(f"{where(outnumbered)}, the other side has more assertions")
     if undecided:
-        sentences.append(f"at {among.format(undecided)} here, both sides weigh about the same")
-    alone = all(verdicts[case].instead is None for case in cases)
+        sentences.append(f"{where(undecided)}, both sides weigh about the same")
+    alone = all(verdict(case).instead is None for case in cases)
     if alone:
         sentences.append("each is contradictory by itself")
     decided = 2 * undecided < size and (complete or alone or 2 * outnumbered > size)

@@ -8,9 +8,10 @@ from kgfed.contradictions.advice.cases import LINK, Case
 from kgfed.contradictions.advice.diagnosis import Diagnosis
 from kgfed.contradictions.advice.recheck import Recheck
 from kgfed.contradictions.advice.results import Step
-from kgfed.contradictions.advice.sentences import against_assertions, against_axioms
+from kgfed.contradictions.advice.sentences import against_assertions, against_axioms, with_rest
 from kgfed.contradictions.findings import Findings
 from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.vocabulary import SYMMETRIC_PREDICATES
 from kgfed.sources import Role
 
 #: The most steps that are given.
@@ -25,7 +26,6 @@ Suspect = Role | int
 
 class _Draft(NamedTuple):
     triples: tuple[Triple, ...]
-    cases: list[Case]
     fields: dict[str, Any]
 
 
@@ -48,28 +48,28 @@ def advise(findings: Findings, diagnosis: Diagnosis) -> tuple[Step, ...]:
     free: set[Term] = set()
     left = len(names)
     for draft in _drafts(diagnosis):
-        touched = {x for case in draft.cases for head in case.members for x in names.get(head, ())}
-        if draft.fields["action"] != "remove-axiom":
-            touched.update(term for triple in draft.triples for term in triple[::2])
-        near = recheck.reach(touched)
-        if draft.fields["action"] == "remove-axiom" and (findings.limits or not touched):
-            near = counter.entities  # it may be in justifications that were not listed
+        if draft.fields["action"] == "remove-axiom":
+            near = counter.entities  # some clash through it in no justification that is listed
+        else:
+            near = recheck.reach({term for triple in draft.triples for term in triple[::2]})
         alone = recheck.freed(draft.triples, near)
         gone.update(draft.triples)
         again = (near & reached) - alone - free
         more = alone | (recheck.freed(gone, again) if again else set())
         reached |= near
         free |= more
+        mirrors = {(o, p, s) for s, p, o in draft.triples if p in SYMMETRIC_PREDICATES}
+        mirrors &= counter.evidence
         cleared = individuals(alone)
         left = len(names) - len(individuals(free))
         steps.append(
             Step(
-                triples=draft.triples,
+                triples=tuple(sorted(mirrors.union(draft.triples))),
                 clears=len(cleared),
                 freed=tuple(sorted(name for head in cleared for name in names[head])),
                 remaining=left,
                 exact=diagnosis.complete and not findings.coverage,
-                **draft.fields,
+                **with_rest(draft.fields, len(cleared)),
             )
         )
         spent = len(steps) >= _FEWEST and recheck.work > _WORK + 3 * len(counter.entities)
@@ -79,14 +79,14 @@ def advise(findings: Findings, diagnosis: Diagnosis) -> tuple[Step, ...]:
 
 
 def _drafts(diagnosis: Diagnosis) -> Iterator[_Draft]:
-    verdicts, complete = diagnosis.scales.verdicts, diagnosis.complete
+    verdict, complete = diagnosis.scales.verdict, diagnosis.complete
+    numbers = {axiom: n for n, fault in enumerate(diagnosis.faults) for axiom in fault.axioms}
     blamed: dict[Suspect, list[Case]] = defaultdict(list)
     needs: Counter[frozenset[Suspect]] = Counter()
     for case in diagnosis.cases:
-        need: set[Suspect] = set(verdicts[case].blamed.values())
-        for number, fault in enumerate(diagnosis.faults):
-            if any(not axioms.isdisjoint(fault.axioms) for axioms in diagnosis.axioms_of[case]):
-                need.add(number)
+        need: set[Suspect] = set(verdict(case).blamed.values())
+        if numbers:
+            need.update(numbers[axiom] for clash in case.clashes for axiom in clash.proofs.lost)
         needs[frozenset(need)] += case.size
         for suspect in need:
             blamed[suspect].append(case)
@@ -97,12 +97,12 @@ def _drafts(diagnosis: Diagnosis) -> Iterator[_Draft]:
         ]:
             axioms = tuple(sorted(axiom for fault in faults for axiom in fault.axioms))
             fields = against_axioms(faults, complete=complete)
-            yield _Draft(axioms, cases, {"action": "remove-axiom", **fields})
+            yield _Draft(axioms, {"action": "remove-axiom", **fields})
             continue
         triples = {
             assertions[number]
             for case in cases
-            for number, role in verdicts[case].blamed.items()
+            for number, role in verdict(case).blamed.items()
             if role in suspects
             for assertions in case.members.values()
         }
@@ -110,7 +110,7 @@ def _drafts(diagnosis: Diagnosis) -> Iterator[_Draft]:
         roles = tuple(sorted(sizes, key=lambda role: (-sizes[role], role == LINK, role)))
         fields = against_assertions(roles[0], blamed[roles[0]], diagnosis, complete=complete)
         action = "cut-links" if roles == (LINK,) else "remove-assertions"
-        yield _Draft(tuple(sorted(triples)), cases, {"action": action, "roles": roles, **fields})
+        yield _Draft(tuple(sorted(triples)), {"action": action, "roles": roles, **fields})
 
 
 def _in_order(needs: Mapping[frozenset[Suspect], int]) -> Iterator[Collection[Suspect]]:

@@ -7,18 +7,21 @@ from heapq import nsmallest
 from typing import NamedTuple
 from zlib import crc32
 
-from kgfed.contradictions.advice.cases import LINK, Case
+from kgfed.contradictions.advice.cases import LINK, Case, clashing_holders
 from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.graphs import reachable
 from kgfed.ontology.roles import EVERYTHING
 from kgfed.rdf.terms import Term, Triple, is_iri
 from kgfed.sources import Notes, Role, Source
-from kgfed.sources.holders import count_holders, holders_by_role
+from kgfed.sources.holders import count_holders, count_links, holders_by_role
 
 #: For one axiom, so many of the individuals that do not clash are looked at.
 SAMPLE = 50
-#: They are listed, and so counted exactly, if they are about this many or fewer.
-LISTED = 2000
+#: They are listed, and so counted exactly, if that takes no more rows than this, and ten more for
+#: each that clashes.
+_LISTED = 5000
+#: Below this share of clashing holders, even the silent ones outweigh those of a role that clash.
+_TROUBLED = 0.08
 #: What an individual counts for in an axiom's favour: one that clashes just the same without it,
 #: and one that neither clashes nor bears it out. One that bears it out counts 1.
 _ANYWAY, _SILENT = 3, 0.1
@@ -51,6 +54,10 @@ class Testimony:
     #: How many of the rest were looked at, and how many of these bear it out.
     asked: int = 0
     confirming: int = 0
+    #: How many times as many assertions each of the rest has as one that clashes, if more.
+    bulk: float = 1
+    #: How many individuals each that clashes stands for.
+    scale: float = 1
     roles: frozenset[Role] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -69,34 +76,48 @@ class Testimony:
             confirmed = 1.0
         else:
             confirmed = self.confirming / self.asked if self.asked else 0.0
-        served = self.others * (confirmed + _SILENT * (1 - confirmed)) + self.freed
-        return self.against / (self.against + _ANYWAY * self.anyway + served + 1)
+        through = (self.against + self.anyway + self.freed) * self.scale
+        others = max(0, self.others - through * (1 - 1 / self.scale))
+        served = others * self.bulk * (confirmed + _SILENT * (1 - confirmed))
+        against = self.against * self.scale
+        return against / (against + (_ANYWAY * self.anyway + self.freed) * self.scale + served + 1)
 
 
 class Witnesses:
     """Asks the graph about axioms, and about no holder twice.
 
     :param graph: None if it must not be asked.
-    :param clashing: for each role, the names that have it in a clash.
     :param individual: for the names that owl:sameAs joins, the one that stands for them all.
     """
 
     def __init__(
-        self,
-        graph: Source | None,
-        closure: Closure,
-        clashing: Mapping[Role, set[Term]],
-        individual: Mapping[Term, Term],
+        self, graph: Source | None, cases: Sequence[Case], individual: Mapping[Term, Term]
     ) -> None:
-        self._graph, self._closure, self._clashing = graph, closure, clashing
-        self._individual = individual
+        self._graph, self._individual = graph, individual
+        self._clashing = clashing_holders(cases)
         #: The holders of each role that could be counted.
         self.counts: dict[Role, int] = {}
         #: The roles whose counts may have a holder twice, as several sources gave them.
         self.rough: set[Role] = set()
-        self._count(clashing.keys() - {LINK})
+        self._count(self._clashing.keys() - {LINK})
+        scales = {role: case.scale for case in cases if case.scale > 1 for role in case.roles}
+        #: For each role that was counted, the share of its holders that clash.
+        self.share = {
+            role: min(1, len(names) * scales.get(role, 1) / count)
+            for role, names in self._clashing.items()
+            if (count := self.counts.get(role))
+        }
+        self.troubled = {role for role, share in self.share.items() if share >= _TROUBLED}
         self._holders: dict[Role, set[Term]] = {}
         self._held: dict[Term, set[Role]] = {}
+        self._links: dict[Term, int] = {}
+
+    def learn(self, closure: Closure, unlisted: Collection[Term]) -> None:
+        """Take the schema, before any testimony.
+
+        :param unlisted: classes below which it was not read in full.
+        """
+        self._closure, self._unlisted = closure, unlisted
         self._into: dict[Role, list[tuple[Role, Iterable[Triple]]]] = defaultdict(list)
         self._steps: dict[Triple, list[tuple[Role, Role]]] = defaultdict(list)
         for origin, steps in closure.schema.steps.items():
@@ -104,14 +125,6 @@ class Witnesses:
                 if needs is None and target in closure.ends:
                     self._into[target].append((origin, axioms))
                     self._steps[next(iter(axioms))].append((origin, target))
-
-    def share(self) -> dict[Role, float]:
-        """For each role that was counted, the share of its holders that clash."""
-        return {
-            role: min(1, len(names) / count)
-            for role, names in self._clashing.items()
-            if (count := self.counts.get(role))
-        }
 
     def clashing(self, role: Role) -> int:
         return len(self._clashing[role])
@@ -134,9 +147,10 @@ class Witnesses:
                         violated |= axiom in proofs.violation.axioms
             roles.update(dict.fromkeys(own, case.size))
         readings = self._readings(axiom, roles, ends, violated=violated)
-        found = Testimony(readings, cases)
+        found = Testimony(readings, cases, scale=max((case.scale for case in cases), default=1))
         self.recount(found, cases, ignored)
-        if self._graph and all(role in self.counts for role in roles.keys() & found.roles - {LINK}):
+        counted = all(role in self.counts for role in roles.keys() & found.roles - {LINK})
+        if self._graph and counted and not any(r.term in self._unlisted for r in found.roles):
             found.others = self._at_least(found)
         return found
 
@@ -164,14 +178,19 @@ class Witnesses:
                 found.others = None
             else:
                 found.others = self._at_least(found)
-                few += [found] * (found.others <= LISTED)
+                rows = sum(counts[role] for role in found.roles)
+                few += [found] * (rows <= _LISTED + 10 * (found.against + found.anyway))
         with Notes() as notes:
             wanted = {role for found in few for role in found.roles if counts[role]}
             self._holders |= holders_by_role(graph, wanted - self._holders.keys())
             samples = [self._sample(found) for found in few]
             self._look_at({node for sample in samples for node in sample})
+        linked = {
+            r.term for f in few if f.others for r in f.roles if r.kind != "type" and counts[r]
+        }
+        self._links |= count_links(graph, linked - self._links.keys())
         for found, sample in zip(few, samples, strict=True):
-            found.asked = len(sample)
+            found.asked, found.bulk = len(sample), self._bulk(found)
             found.confirming = sum(self._bears_out(found.readings, self._held[x]) for x in sample)
             found.others = None if notes.missing else found.others
 
@@ -181,8 +200,18 @@ class Witnesses:
             self.counts.update(counts)
             self.rough |= rough
 
+    def _bulk(self, found: Testimony) -> float:
+        """Two hubs with a thousand links each outweigh five things with one."""
+        total = sum(
+            self.counts[r] if r.kind == "type" else self._links.get(r.term, 0) for r in found.roles
+        )
+        own = sum(case.size for case in found.cases for role in case.roles if role in found.roles)
+        if not (own and found.others) or found.scale > 1:
+            return 1
+        return max(1, (total - own) / found.others / (own / sum(case.size for case in found.cases)))
+
     def _at_least(self, found: Testimony) -> int:
-        most = max(self.counts.get(role, 0) for role in found.roles)
+        most = max((self.counts.get(role, 0) for role in found.roles), default=0)
         return max(0, most - found.against - found.anyway - found.freed)
 
     def _sample(self, found: Testimony) -> list[Term]:
@@ -220,7 +249,7 @@ class Witnesses:
                 uses |= {Reading(applying, cls): count for cls in classes if applying}
         if uses:
             return [reading for reading, count in uses.items() if 4 * count >= max(uses.values())]
-        if violated:
+        if violated and roles:
             sides = (r for cls in ends for r in closure.below.get(cls, ()) if is_iri(r.term))
             return [Reading(frozenset({*sides, *roles}), None)]
         named = frozenset(role for role in roles if role.term == axiom[0])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from kgfed.contradictions.advice.results import Step
+from kgfed.ontology.axioms import once_each
 from kgfed.rdf.terms import n3
 from kgfed.reports.document import Block, Items, Omitted, Paragraph, Section
 from kgfed.reports.words import Names, number
@@ -55,11 +56,12 @@ def section(advice: Sequence[Step], names: Names, *, closing: bool = True) -> Se
 
 def what_to_do(step: Step, names: Names) -> str:
     """A step as a command."""
-    count = len(step.triples)
+    triples = once_each(step.triples)
+    count = len(triples)
     if step.action == "remove-axiom":
         if count > _QUOTED:
             return f"Remove {count:,} axioms"
-        return "Remove " + " and ".join(f"`{names.triple(axiom)}`" for axiom in step.triples)
+        return "Remove " + " and ".join(f"`{names.triple(axiom)}`" for axiom in triples)
     verb = "Cut" if step.action == "cut-links" else "Remove"
     if count == 1:
         return f"{verb} `{names.triple(step.triples[0])}`"
@@ -91,9 +93,9 @@ def _reasons(step: Step, names: Names) -> list[Block]:
         others += [_role(role, names) for role in step.other_roles]
         instead = f": the fault may be {' or '.join(others)}" if others else ""
         blocks.append(Paragraph(f"The evidence does not decide{instead}."))
-    lines = [names.triple(triple) for triple in step.triples[:100]]
-    if step.action == "remove-axiom" and len(step.triples) > _QUOTED:
-        blocks.append(Items("", lines))
-    elif step.action != "remove-axiom" and len(step.triples) > 1:
-        blocks.append(Paragraph(f"For example: {lines[0]}"))
+    triples = once_each(step.triples)
+    if step.action == "remove-axiom" and len(triples) > _QUOTED:
+        blocks.append(Items("", [names.triple(axiom) for axiom in triples]))
+    elif step.action != "remove-axiom" and len(triples) > 1:
+        blocks.append(Paragraph(f"For example: `{names.triple(triples[0])}`"))
     return blocks
