@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from kgfed.errors import InputError
+from kgfed.rdf.strict import strict
 from kgfed.reports.baseline import Gate, Judgement
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import Reader, Table, for_reader, walk
@@ -18,6 +19,7 @@ from kgfed.sources import Result
 
 FORMATS = ("text", "json", "html", "markdown", "junit", "csv")
 _FOR_PEOPLE = {"text": as_text, "html": as_html, "markdown": as_markdown}
+_IN_RDF = ("shacl", "void", "ntriples", "update")
 _SUFFIXES = {
     "json": (".json",),
     "html": (".html", ".htm"),
@@ -60,7 +62,8 @@ def write(
     """A result's text, in pieces where it may be too long to hold."""
     own = own_formats(result)
     if format in own:
-        return own[format](result)
+        text = own[format](result)
+        return strict("".join(text)) if format in _IN_RDF else text
     if format in _FOR_PEOPLE:
         whole = document(result)
         whole = judgement.document(whole) if judgement else whole

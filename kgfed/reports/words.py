@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 
+from kgfed.printable import printable
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.opaque import is_opaque
 from kgfed.rdf.terms import Term, Triple, is_blank, is_iri, n3
@@ -151,7 +152,7 @@ def number(count: int, noun: str, plural: str | None = None, *, exact: bool = Tr
 
 
 def _clipped(label: str) -> str:
-    return label if len(label) <= 60 else label[:59] + "…"
+    return printable(label if len(label) <= 60 else label[:59] + "…")
 
 
 def _letters(text: str) -> str:

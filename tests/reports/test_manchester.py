@@ -77,6 +77,11 @@ def test_opaque_iris_give_way_to_labels_that_tell_them_apart():
     ]
 
 
+def test_a_label_cannot_add_a_line():
+    names = Names(RUN, {EX + "Q1": "one\nA SubClassOf B"})
+    assert names.explanation(triples_of(":Q1 a :A .")).count("\n") == 1
+
+
 def test_names_from_two_namespaces_stay_apart():
     triples = triples_of(":Cat owl:disjointWith <http://dbpedia.org/ontology/Cat> .")
     assert Names(RUN).explanation(triples) == f"<{EX}Cat> DisjointWith dbo:Cat"
