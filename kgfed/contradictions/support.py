@@ -1,11 +1,11 @@
 """Adding justifications up into anti-patterns and causes, without listing them one by one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import nsmallest
-from itertools import islice, product
+from itertools import chain, islice, product
 from math import prod
 
 from kgfed.contradictions.results import Cause, Example, Finding, Route, Shared
@@ -17,7 +17,7 @@ from kgfed.rdf.terms import Term, Triple
 TOP = 5
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Block:
     """Sets of assertions at the same entities: one from each choice, less the excluded sets."""
 
@@ -32,11 +32,13 @@ class Block:
     def __iter__(self) -> Iterator[tuple[Triple, ...]]:
         return (chosen for chosen in product(*self.choices) if chosen not in self.excluded)
 
-    def weights(self) -> Counter[Triple]:
+    def weights(self) -> dict[Triple, int]:
         """In how many of the sets each assertion is."""
         total = prod(map(len, self.choices))
-        weights = Counter({t: total // len(choice) for choice in self.choices for t in choice})
-        weights.subtract(triple for chosen in self.excluded for triple in chosen)
+        weights = {t: total // len(choice) for choice in self.choices for t in choice}
+        for chosen in self.excluded:
+            for triple in chosen:
+                weights[triple] -= 1
         return weights
 
 
@@ -51,11 +53,11 @@ class Cases:
 
     @cached_property
     def size(self) -> int:
-        return sum(block.size for block in self.blocks)
+        return sum([block.size for block in self.blocks])
 
     @cached_property
     def entities(self) -> frozenset[Term]:
-        return frozenset(node for block in self.blocks if block.size for node in block.entities)
+        return frozenset([node for block in self.blocks if block.size for node in block.entities])
 
     def examples(self, axioms: tuple[Triple, ...]) -> Iterator[Example]:
         """Justifications, one from each block before the second of any."""
@@ -101,9 +103,10 @@ class SupportCounter:
         if known is not pattern and pattern.bgp < known.bgp:
             self._patterns[pattern.id] = pattern
         self._by_pattern[pattern.id][cases].append(axioms)
-        self._violations.setdefault(violation.rule, violation)
-        self._by_rule[violation.rule][cases].append(axioms)
-        self._patterns_of[violation.rule][pattern.id] += cases.size
+        if (rule := violation.rule) not in self._violations:
+            self._violations[rule] = violation
+        self._by_rule[rule][cases].append(axioms)
+        self._patterns_of[rule][pattern.id] += cases.size
 
     def individuals(self, entities: Iterable[Term]) -> int:
         """How many things some entities name."""
@@ -165,7 +168,7 @@ def _support(proved: _Proved) -> int:
 
 
 def _entities(groups: Collection[Cases]) -> set[Term]:
-    return {node for cases in groups for node in cases.entities}
+    return set[Term]().union(*[cases.entities for cases in groups])
 
 
 def _examples(proved: _Proved) -> Iterator[Example]:
@@ -175,35 +178,44 @@ def _examples(proved: _Proved) -> Iterator[Example]:
 
 
 def _shared_axioms(proved: _Proved, violation: Violation) -> tuple[Shared, ...]:
-    support: Counter[Triple] = Counter()
+    """Those with most entities. No axiom has more of them than its groups have between them."""
     groups: dict[Triple, list[Cases]] = defaultdict(list)
     for cases, proofs in proved.items():
-        for triple, uses in Counter(triple for axioms in proofs for triple in axioms).items():
-            support[triple] += uses * cases.size
+        for triple in chain.from_iterable(proofs):
             groups[triple].append(cases)
-    shared = (
-        Shared(triple, support[triple], len(_entities(groups[triple])))
-        for triple in support.keys() - violation.axioms
-    )
-    return tuple(nsmallest(TOP, shared, key=lambda s: (-s.entities, -s.support, s.triple)))
+    sizes = {cases: len(cases.entities) for cases in proved}
+    most = {t: sum(map(sizes.__getitem__, groups[t])) for t in groups.keys() - violation.axioms}
+    top: list[Shared] = []
+    for triple in sorted(most, key=most.__getitem__, reverse=True):
+        if len(top) == TOP and most[triple] < top[-1].entities:
+            break
+        uses = groups[triple]
+        top.append(Shared(triple, sum([cases.size for cases in uses]), len(_entities(set(uses)))))
+        top = sorted(top, key=lambda s: (-s.entities, -s.support, s.triple))[:TOP]
+    return tuple(top)
 
 
 def _shared_assertions(proved: _Proved) -> tuple[Shared, ...]:
-    support: Counter[Triple] = Counter()
-    entities: dict[Triple, list[tuple[Term, ...]]] = defaultdict(list)
+    support: dict[Triple, int] = defaultdict(int)
+    blocks: dict[Triple, list[Block]] = defaultdict(list)
     for cases, proofs in proved.items():
         for block in cases.blocks:
             for triple, uses in block.weights().items():
                 if uses:
                     support[triple] += uses * len(proofs)
-                    entities[triple].append(block.entities)
+                    blocks[triple].append(block)
     top = nsmallest(TOP, support, key=lambda triple: (-support[triple], triple))
-    return tuple(Shared(t, support[t], len(set().union(*entities[t]))) for t in top)
+    return tuple(
+        Shared(t, support[t], len({node for block in blocks[t] for node in block.entities}))
+        for t in top
+    )
 
 
 def _routes(proved: _Proved) -> tuple[Route, ...]:
-    entities: dict[tuple[Phrase, ...], set[Term]] = defaultdict(set)
+    entities: dict[tuple[Phrase, ...], Set[Term]] = {}
     for cases in proved:
-        entities[cases.route] |= cases.entities
-    top = nsmallest(TOP, entities, key=lambda route: (-len(entities[route]), route))
-    return tuple(Route(r, len(entities[r]), min(entities[r], default=None)) for r in top if r)
+        if (known := entities.setdefault(cases.route, cases.entities)) is not cases.entities:
+            joined = entities[cases.route] = known if isinstance(known, set) else set(known)
+            joined.update(cases.entities)
+    top = nsmallest(TOP, entities.items(), key=lambda item: (-len(item[1]), item[0]))
+    return tuple(Route(route, len(own), min(own, default=None)) for route, own in top if route)

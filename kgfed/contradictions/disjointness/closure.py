@@ -88,7 +88,12 @@ class Closure:
 
     def clash(self, roles: Iterable[Role]) -> bool:
         """Whether no node can have all these roles."""
-        ends = frozenset(self.ends_of(EVERYTHING)).union(*map(self.ends_of, roles))
+        return self.clash_at(frozenset().union(*[self.ends.get(role, ()) for role in roles]))
+
+    def clash_at(self, ends: frozenset[Term]) -> bool:
+        """Whether no node can be in all these ends."""
+        if EVERYTHING in self.ends:
+            ends = ends.union(self.ends[EVERYTHING])
         if ends not in self._clashes:
             numbers = [number for end in ends for number, _ in self._places.get(end, ())]
             self._clashes[ends] = v.NOTHING in ends or len(set(numbers)) < len(numbers)

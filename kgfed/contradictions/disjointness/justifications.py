@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from itertools import chain, combinations, product
 
 from kgfed.contradictions.disjointness.closure import Closure, Proof
 from kgfed.contradictions.disjointness.literals import literal_match
 from kgfed.contradictions.disjointness.patterns import (
     SITE,
+    Shapes,
     anonymous,
     check_clash,
-    general_match,
     match_of,
 )
 from kgfed.contradictions.disjointness.proofs import Prover
@@ -26,7 +26,7 @@ from kgfed.patterns import with_variables
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_iri, is_literal
-from kgfed.sources import Role, report_gap, roles_of
+from kgfed.sources import Role, report_gap
 
 #: For each clashing node, its roles, each with the sorted triples that give it.
 Holdings = dict[Term, dict[Role, list[Triple]]]
@@ -41,13 +41,27 @@ _WORDS = {"type": "typed {0}", "subject": "subject of {0}", "object": "object of
 
 def holdings_of(assertions: Collection[Triple], closure: Closure) -> Holdings:
     """The nodes that clash by some assertions, with those of their roles that matter."""
-    held: Holdings = defaultdict(lambda: defaultdict(list))
+    matters = {role for role in closure.ends if role != EVERYTHING}
+    subjects, objects, types = (
+        {role.term: role for role in matters if role.kind == kind}
+        for kind in ("subject", "object", "type")
+    )
+    given: dict[Term, list[tuple[Role, Triple]]] = defaultdict(list)
     for triple in assertions:
-        for node, role in roles_of(triple):
-            if role in closure.ends and role != EVERYTHING:
-                held[node][role].append(triple)
-    clashing = sorted(node for node, roles in held.items() if closure.clash(roles))
-    return {node: {role: sorted(ts) for role, ts in held[node].items()} for node in clashing}
+        s, p, o = triple
+        if p in subjects:
+            given[s].append((subjects[p], triple))
+        if p in objects and not is_literal(o):
+            given[o].append((objects[p], triple))
+        if p == v.TYPE and o in types:
+            given[s].append((types[o], triple))
+    clash = cache(closure.clash)
+    holdings: Holdings = {}
+    for node in sorted(x for x, held in given.items() if clash(frozenset(dict(held)))):
+        held = holdings.setdefault(node, {})
+        for role, triple in sorted(given[node]):
+            held.setdefault(role, []).append(triple)
+    return holdings
 
 
 def count_clashes(
@@ -59,14 +73,16 @@ def count_clashes(
     counter.evidence.update(t for held in holdings.values() for ts in held.values() for t in ts)
     regular, irregular = _sort_into_routes(holdings, closure)
     seen: _Seen = defaultdict(set)
-    for roles, cases in sorted(regular.items()):
+    shapes = Shapes()
+    for roles in sorted(regular, key=lambda roles: sum(roles, ())):
+        cases = regular[roles]
         if is_overdue():
             prover.cut_short = True
             break
         minimal, others = [], []
         both_ends = None
         for proof in prover.proofs(roles):
-            match = general_match(roles, proof.axioms, proof.plain)
+            match = shapes.general_match(roles, proof)
             if match is None:
                 others.append(proof)
                 continue
@@ -76,7 +92,8 @@ def count_clashes(
             elif roles[0].kind == "subject":  # the one assertion clashes at its object too
                 both_ends = both_ends or _at_both_ends(cases)
                 counter.add(match.pattern, proof.violation, both_ends, proof.axioms)
-        _count_singly(cases.route, irregular.get(roles, ()), minimal, seen, counter)
+        if roles in irregular:
+            _count_singly(cases.route, irregular[roles], minimal, seen, counter)
         if others and any(r.kind == "subject" and closure.clash([flip(r)]) for r in roles):
             chosen = chain(*cases.blocks, irregular.get(roles, ()))
             _count_with_literals(cases.route, chosen, others, seen, counter)
@@ -92,32 +109,41 @@ def _sort_into_routes(
     """
     regular: dict[Roles, Cases] = {(): Cases((), [Block((), ())])} if closure.clash(()) else {}
     irregular: dict[Roles, list[tuple[Triple, ...]]] = defaultdict(list)
-    clashes: dict[Roles, bool] = {}
+    ends = cache(lambda role: frozenset(closure.ends_of(role)))
+    routes = cache(partial(_routes_among, closure))
+    words = cache(lambda role: Phrase(_WORDS[role.kind], (role.term,)))
     for node, held in holdings.items():
-        links = {role: [t for t in ts if not _is_loop(role, t)] for role, ts in held.items()}
-        far = {role: _by_far_end(role, links[role], holdings) for role in held}
-        for roles in (*combinations(sorted(held), 1), *combinations(sorted(held), 2)):
-            if roles not in clashes:
-                clashes[roles] = closure.clash(roles)
-            if not clashes[roles]:
-                continue
-            excluded: set[tuple[Triple, ...]] = set()
-            if len(roles) == 2:
-                first, second = (far[role] for role in roles)
+        own, site = sorted(held), (node,)
+        stated = [held[role] for role in own]
+        links = [
+            ts if role.kind == "type" else [t for t in ts if t[0] != t[2]]
+            for role, ts in zip(own, stated, strict=True)
+        ]
+        far = [_by_far_end(role, ts, holdings) for role, ts in zip(own, links, strict=True)]
+        has_loops = links != stated
+        for places in routes(tuple(map(ends, own))):
+            roles = tuple([own[at] for at in places])
+            excluded: Collection[tuple[Triple, ...]] = ()
+            if len(places) == 2 and (first := far[places[0]]) and (second := far[places[1]]):
                 excluded = {(first[end], second[end]) for end in first.keys() & second.keys()}
                 irregular[roles] += sorted(excluded)
-            for role in roles:
-                if len(links[role]) < len(held[role]):
-                    loop = [(node, role.term, node)]
-                    irregular[roles] += product(*(loop if r == role else held[r] for r in roles))
-            if roles not in regular:
-                regular[roles] = Cases(tuple(Phrase(_WORDS[r.kind], (r.term,)) for r in roles))
-            regular[roles].blocks.append(Block((node,), tuple(links[r] for r in roles), excluded))
+            for at in places if has_loops else ():
+                if len(links[at]) < len(stated[at]):
+                    loop = [(node, own[at].term, node)]
+                    irregular[roles] += product(*(loop if n == at else stated[n] for n in places))
+            if (cases := regular.get(roles)) is None:
+                cases = regular[roles] = Cases(tuple(map(words, roles)))
+            cases.blocks.append(Block(site, tuple([links[at] for at in places]), excluded))
     return regular, irregular
 
 
-def _is_loop(role: Role, triple: Triple) -> bool:
-    return role.kind != "type" and triple[0] == triple[2]
+def _routes_among(closure: Closure, ends: tuple[frozenset[Term], ...]) -> list[tuple[int, ...]]:
+    """The places of each one and each two roles that clash, given the ends of all."""
+    places = range(len(ends))
+    found: list[tuple[int, ...]] = [(at,) for at in places if closure.clash_at(ends[at])]
+    return found + [
+        (a, b) for a, b in combinations(places, 2) if closure.clash_at(ends[a] | ends[b])
+    ]
 
 
 def _by_far_end(role: Role, links: list[Triple], nodes: Collection[Term]) -> dict[Term, Triple]:

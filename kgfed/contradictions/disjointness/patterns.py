@@ -6,15 +6,16 @@ a bit for each world in which it holds, so one pass of reasoning answers for all
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from itertools import product
+from functools import cache, lru_cache
+from itertools import chain, count, product
+from operator import itemgetter
 from typing import NamedTuple
 
-from kgfed.contradictions.disjointness.closure import KIND
+from kgfed.contradictions.disjointness.closure import KIND, Proof
 from kgfed.ontology.roles import EVERYTHING, NOTHING, RoleGraph
 from kgfed.patterns import AntiPattern, Condition, with_variables
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple, is_literal
+from kgfed.rdf.terms import Term, Triple, is_literal, is_variable
 from kgfed.sources import Role, roles_of
 
 
@@ -122,11 +123,29 @@ def assertion_for(role: Role, far: Term, node: Term = SITE) -> Triple:
     return (node, role.term, far) if role.kind == "subject" else (far, role.term, node)
 
 
-def general_match(roles: Sequence[Role], axioms: Sequence[Triple], plain: bool) -> Match | None:
-    """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
-    assertions = list(map(assertion_for, roles, FAR_ENDS))
-    triples, _ = with_variables([*assertions, *axioms])
-    return _general(tuple(triples), len(assertions), plain)
+class Shapes:
+    """Finds the shapes of many clashes. Few differ in more than the names of their terms."""
+
+    def __init__(self) -> None:
+        self._matches: dict[object, Match | None] = {}
+        self._kept = cache(lambda term: term if _may_stay(term) else None)
+
+    def general_match(self, roles: Sequence[Role], proof: Proof) -> Match | None:
+        """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
+        triples = (*map(assertion_for, roles, FAR_ENDS), *proof.axioms)
+        terms = [SITE, *chain.from_iterable(triples)]
+        places = dict(zip(terms, count()))
+        key = len(roles), proof.plain, itemgetter(*terms)(places), *map(self._kept, places)
+        try:
+            return self._matches[key]
+        except KeyError:
+            general = tuple(with_variables(triples)[0])
+            return self._matches.setdefault(key, _general(general, len(roles), proof.plain))
+
+
+def _may_stay(term: Term) -> bool:
+    """Whether `with_variables` may do more with a term than give it a variable."""
+    return v.is_vocabulary(term) or is_variable(term) or is_literal(term)
 
 
 def match_of(assertions: Sequence[Triple], axioms: Sequence[Triple]) -> Match | None:

@@ -1,10 +1,11 @@
 """Listing the sets of axioms through which roles clash."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
-from kgfed.contradictions.disjointness.closure import Closure, Proof, emptiness
+from kgfed.contradictions.disjointness.closure import Closure, DisjointPair, Proof, emptiness
 from kgfed.ontology.axioms import Violation
 from kgfed.ontology.roles import EVERYTHING, Step
 from kgfed.rdf import vocabulary as v
@@ -25,6 +26,8 @@ class Path(NamedTuple):
     roles: tuple[Role, ...]
     axioms: tuple[Triple, ...]
     violation: Violation | None = None
+    #: The terms of the roles, if the path is plain and each of its links is a triple of its own.
+    terms: frozenset[Term] | None = None
 
 
 class Prover:
@@ -37,41 +40,44 @@ class Prover:
         self._budget = limit * _WORK_IN_ALL
         self._paths: dict[tuple[Role, Term], list[Path]] = {}
         self._open: list[Role] = []  # restrictions whose emptiness is being proved
+        self._ends = cache(lambda role: frozenset(closure.ends_of(role)))
+        self._pairs: dict[object, list[tuple[DisjointPair, Violation, bool]]] = {}
 
     def proofs(self, roles: tuple[Role, ...]) -> list[Proof]:
         """The proofs that use each of at most two roles."""
         first, second = (*roles, EVERYTHING, EVERYTHING)[:2]
-        found = list(self._meet(first, second))
+        found = self._meet(first, second)
         if len(roles) == 1:
             found += self._meet(first, first)
         if len(roles) < 2 and v.NOTHING in self._closure.ends_of(first):
             for path in self.paths(first, v.NOTHING):
                 assert path.violation
                 found.append(Proof(path.axioms, path.violation, _is_plain(path.roles, path.axioms)))
+        if len(found) < 2:
+            return found
         distinct: dict[frozenset[Triple], Proof] = {}
         for proof in found:
             distinct.setdefault(frozenset(proof.axioms), proof)
         return list(distinct.values())
 
-    def _meet(self, first: Role, second: Role) -> Iterator[Proof]:
-        for disjoint in self._closure.disjoint_pairs(first, second):
+    def _meet(self, first: Role, second: Role) -> list[Proof]:
+        key = self._ends(first), self._ends(second), first == second
+        if key not in self._pairs:
+            pairs = self._closure.disjoint_pairs(first, second)
+            self._pairs[key] = [(p, p.violation, _is_plain((), p.axioms)) for p in pairs]
+        found = []
+        for disjoint, violation, plain in self._pairs[key]:
             lefts = self.paths(first, disjoint.left)
             rights = self.paths(second, disjoint.right)
             allowed = self._allow(len(lefts) * len(rights), self.limit * _PAIRS_AT_AN_AXIOM)
-            violation = disjoint.violation
             for left, right in islice(product(lefts, rights), allowed):
-                # Paths that touch after parting hold a smaller proof, which is listed by itself.
-                shared = 0
-                for a, b in zip(left.roles, right.roles, strict=False):
-                    if a != b:
-                        break
-                    shared += 1
-                roles = left.roles + right.roles[shared:]
-                if len(set(roles)) == len(roles):
-                    links = tuple(dict.fromkeys(left.axioms + right.axioms))
-                    axioms = tuple(dict.fromkeys(links + disjoint.axioms))
-                    single = len(links) == len(roles) - (1 if shared else 2)
-                    yield Proof(axioms, violation, single and _is_plain(roles, axioms))
+                if left.terms and right.terms and left.terms.isdisjoint(right.terms):
+                    axioms = left.axioms + right.axioms + disjoint.axioms
+                    if len(set(axioms)) == len(axioms):  # as nearly always
+                        found.append(Proof(axioms, violation, plain))
+                        continue
+                found += _joined(left, right, disjoint.axioms, violation)
+        return found
 
     def _allow(self, wanted: int, limit: int) -> int:
         allowed = min(wanted, limit if self._budget > 0 else 1)
@@ -81,8 +87,9 @@ class Prover:
 
     def paths(self, role: Role, end: Term) -> list[Path]:
         """The ways from a role to an end that it reaches."""
-        if (role, end) in self._paths and not (end == v.NOTHING and self._open):
-            return self._paths[role, end]
+        known = self._paths.get((role, end))
+        if known is not None and not (self._open and end == v.NOTHING):
+            return known
         paths = (path for steps in self._walks(role, end) for path in self._expand(role, steps))
         found = list(islice(paths, self.limit + 1 if self._budget > 0 else 2))
         del found[self._allow(len(found), self.limit) :]
@@ -125,7 +132,10 @@ class Prover:
             violation = None
             if roles[-1].term == v.NOTHING:
                 violation = emptiness(roles[-2:][0], steps[-1].axioms if steps else ())
-            yield Path(roles, axioms, violation)
+            plain = len(axioms) == len(steps) and _is_plain(roles, axioms)
+            yield Path(
+                roles, axioms, violation, frozenset(r.term for r in roles) if plain else None
+            )
             return
         if needs.owner in self._open:
             return
@@ -141,6 +151,23 @@ class Prover:
             self._open.pop()
         for proof in proofs:
             yield Path(roles, tuple(dict.fromkeys(lead + proof.axioms)), proof.violation)
+
+
+def _joined(
+    left: Path, right: Path, disjoint: tuple[Triple, ...], violation: Violation
+) -> Iterator[Proof]:
+    """Paths that touch after parting hold a smaller proof, which is listed by itself."""
+    shared = 0
+    for a, b in zip(left.roles, right.roles, strict=False):
+        if a != b:
+            break
+        shared += 1
+    roles = left.roles + right.roles[shared:]
+    if len(set(roles)) == len(roles):
+        links = tuple(dict.fromkeys(left.axioms + right.axioms))
+        axioms = tuple(dict.fromkeys(links + disjoint))
+        single = len(links) == len(roles) - (1 if shared else 2)
+        yield Proof(axioms, violation, single and _is_plain(roles, axioms))
 
 
 def _is_plain(roles: tuple[Role, ...], axioms: tuple[Triple, ...]) -> bool:

@@ -16,11 +16,13 @@ from kgfed.contradictions.owl_rl.model import Model, Saturation
 from kgfed.contradictions.owl_rl.plan import Plan
 from kgfed.ontology import rules as r
 from kgfed.ontology.axioms import Phrase
+from kgfed.ontology.roles import EVERYTHING
 from kgfed.ontology.rules import ANY, SAME, Concept, flip
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import LINKED, Conflict, Role, Source, alias_links, report_gap, watching
+from kgfed.sources.kinds import kinds_among
 from kgfed.sources.links import LinkQuestion, in_groups, with_loops
 from kgfed.sources.literals import have_many_spellings, outside
 
@@ -164,9 +166,8 @@ class RuleSearch:
         """Stated equality matters where two names have something said of them."""
         model, plan, source = self.model, self._plan, self._source
         roles = self._roles.union(flip(role) for role in self._roles if role.kind != "type")
-        looked_at = {p for rule in plan.of(r.Rule) for prop in rule.props for p in plan.below[prop]}
         with watching() as gaps:
-            if LINKED.isdisjoint(plan.needed | looked_at):
+            if LINKED.isdisjoint(plan.needed | self._looked_at()):
                 self._identity = source.identity_links(None if any_role else roles)
                 self._identity |= alias_links(source, self._named(), self._identity)
             else:
@@ -176,15 +177,49 @@ class RuleSearch:
         self.has_aliases = not gaps
         self._nodes.update(model.values)
         names = self._names(model.merged())
-        if not self._is_cheaper_by_role(len(names), 0):
-            names = {name for name, _ in source.roles_among({*self._roles, *self._scope}, names)}
-        counts = Counter(map(model.node, names))
-        self._nodes.update(node for node, number in counts.items() if number > 1)
+        if self._is_cheaper_by_role(len(names), 0):
+            self._nodes |= self._said_twice(names)
+        else:
+            self._nodes |= self._worth_joining(names)
         if self._scope:
             self._fetch()
             inside = source.roles_among(self._scope, self._names(model.merged()))
             triples = source.match(subjects=self._names(name for name, _ in inside))
             self._triples = self.literals_of_aliases = {t for t in triples if is_literal(t[2])}
+
+    def _said_twice(self, names: Iterable[Term]) -> set[Term]:
+        """The nodes that have several of some distinct names."""
+        counts = Counter(map(self.model.node, names))
+        return {node for node, number in counts.items() if number > 1}
+
+    def _worth_joining(self, names: set[Term]) -> set[Term]:
+        """The nodes with two names that have roles, less those whose roles surely do no harm.
+
+        Those are roles that no rule looks at, and whose classes do not clash.
+        """
+        plan, closure = self._plan, self._plan.closure
+        watched = plan.datatypes.union(*(rule.classes for rule in plan.of(r.Rule)))
+        harmless = watched.isdisjoint(closure.ends_of(EVERYTHING)) and not self._scope
+        harmless &= LINKED.isdisjoint(plan.needed | self._looked_at())
+        kinds: dict[Role, frozenset[Term] | None] = dict.fromkeys({*self._roles, *self._scope})
+        for role in self._roles - self._links if harmless else ():
+            if watched.isdisjoint(ends := closure.ends_of(role)):
+                kinds[role] = frozenset(ends)
+        held = kinds_among(self._source, kinds, names)
+        kept = set(map(self.model.node, self._named()))
+        classes: dict[Term, frozenset[Term]] = defaultdict(frozenset)
+        for name, kind in held:
+            if kind is None:
+                kept.add(self.model.node(name))
+            else:
+                classes[self.model.node(name)] |= kind
+        kept.update(node for node, own in classes.items() if closure.clash_at(own))
+        return kept & self._said_twice({name for name, _ in held})
+
+    def _looked_at(self) -> set[Role]:
+        """The properties whose links count for one in a rule."""
+        plan = self._plan
+        return {p for rule in plan.of(r.Rule) for prop in rule.props for p in plan.below[prop]}
 
     def _named(self) -> set[Term]:
         """The individuals that rules name."""

@@ -9,10 +9,10 @@ import numpy as np
 from kgfed.errors import IncompleteError
 from kgfed.profiling.stats.clustering import Array
 from kgfed.profiling.stats.expressivity import MARKS
-from kgfed.profiling.stats.results import Distribution, namespace
+from kgfed.profiling.stats.results import Distribution
 from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple, as_integer, is_blank, is_iri, literal_parts
-from kgfed.rdf.vocabulary import TYPE
+from kgfed.rdf.vocabulary import TYPE, namespace
 from kgfed.sources import Encoded, Query, Source, batches, report_gap
 from kgfed.sources.batching import Batch
 
