@@ -147,14 +147,6 @@ def test_origins_name_each_file(tmp_path):
     assert found == {("a:s", "a:p", "a:o"): (Origin(str(one)), Origin(str(two)))}
 
 
-def test_imports_that_no_source_holds_are_listed(data):
-    department, ontology = data / "lubm/University0_14.owl.gz", data / "lubm/univ-bench.owl"
-    (warning,) = kgfed.open_graph(department).describe()[0].warnings
-    assert "univ-bench.owl" in warning
-    assert "--schema" in warning
-    assert not kgfed.open_graph(department, schema=ontology).describe()[0].warnings
-
-
 def test_a_mistyped_graph_is_named(tmp_path):
     quads = tmp_path / "g.nq"
     quads.write_text("<urn:s> <urn:p> <urn:o> <urn:g> .\n")

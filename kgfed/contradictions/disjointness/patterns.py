@@ -123,6 +123,13 @@ def assertion_for(role: Role, far: Term, node: Term = SITE) -> Triple:
     return (node, role.term, far) if role.kind == "subject" else (far, role.term, node)
 
 
+def general_match(roles: Sequence[Role], axioms: Sequence[Triple], plain: bool) -> Match | None:
+    """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
+    assertions = list(map(assertion_for, roles, FAR_ENDS))
+    triples, _ = with_variables([*assertions, *axioms])
+    return _general(tuple(triples), len(assertions), plain)
+
+
 class Shapes:
     """Finds the shapes of many clashes. Few differ in more than the names of their terms."""
 
@@ -131,7 +138,7 @@ class Shapes:
         self._kept = cache(lambda term: term if _may_stay(term) else None)
 
     def general_match(self, roles: Sequence[Role], proof: Proof) -> Match | None:
-        """The shape of a clash whose far ends are all distinct. None if it is not minimal."""
+        """The same as the function of this name."""
         triples = (*map(assertion_for, roles, FAR_ENDS), *proof.axioms)
         terms = [SITE, *chain.from_iterable(triples)]
         places = dict(zip(terms, count()))
@@ -139,8 +146,7 @@ class Shapes:
         try:
             return self._matches[key]
         except KeyError:
-            general = tuple(with_variables(triples)[0])
-            return self._matches.setdefault(key, _general(general, len(roles), proof.plain))
+            return self._matches.setdefault(key, general_match(roles, proof.axioms, proof.plain))
 
 
 def _may_stay(term: Term) -> bool:

@@ -113,8 +113,8 @@ class _Batch:
         self._at = 0
 
     def text(self) -> bytes:
-        """All but the last quad as N-Triples. That one is taken singly, so it can be dropped."""
-        quads = self._quads[:-1]
+        """The quads as N-Triples."""
+        quads = self._quads
         self._graphs = [(quads[0].graph_name, len(quads))]
         try:
             text = ox.serialize(quads, format=ox.RdfFormat.N_TRIPLES)
@@ -132,13 +132,11 @@ class _Batch:
 
     def add(self, split: Split) -> None:
         """Take all quads, given the statements of `text`."""
-        size = len(self._quads) - 1
-        if len(split.rows) != size:  # a bad IRI holds the end of a statement
-            self.take(0, size + 1)
+        if len(split.rows) != len(self._quads):  # a bad IRI holds the end of a statement
+            self.take(0, len(self._quads))
             return
         self._intake.flush()
         self._intake.builder.add_split(split, self._places(split.plain))
-        self.take(size, size + 1)
 
     def _places(self, plain: Mask) -> Steps:
         """Take the odd quads, and find the place of each plain one."""

@@ -53,7 +53,7 @@ class Intake:
                 place = self.place(graph := quad.graph_name)
             places.append(place)
             if len(places) > _BATCH:
-                self.flush(keep=1)
+                self.flush()
 
     def place(self, graph: Any) -> int:
         """The builder's number for a quad's graph."""
@@ -80,16 +80,12 @@ class Intake:
         """A block within `ahead` in which what was read is taken, so nothing is left to settle."""
         return self.ahead(lambda: None)
 
-    def drop_last(self) -> None:
-        """Forget the latest quad."""
-        del self._terms[-3:], self._places[-1:]
-
-    def flush(self, keep: int = 0) -> None:
-        """Hand the quads to the builder, but for the latest few."""
-        if (size := len(self._places) - keep) > 0:
-            rows = self.builder.number(self._terms[: 3 * size]).reshape(-1, 3)
-            self.builder.add(rows, np.array(self._places[:size], np.int32))
-            del self._terms[: 3 * size], self._places[:size]
+    def flush(self) -> None:
+        """Hand the quads to the builder."""
+        if self._places:
+            rows = self.builder.number(self._terms).reshape(-1, 3)
+            self.builder.add(rows, np.array(self._places, np.int32))
+            del self._terms[:], self._places[:]
         if len(self._checked) > 10 * _BATCH:
             self._checked.clear()
 
