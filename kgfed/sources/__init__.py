@@ -14,6 +14,7 @@ from kgfed.sources.base import (
 )
 from kgfed.sources.batching import batches
 from kgfed.sources.endpoint.access import Access, Credentials
+from kgfed.sources.imports.closure import without_imports
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.table import TableSource
 from kgfed.sources.opening import open_graph
@@ -45,4 +46,5 @@ __all__ = [
     "roles_of",
     "stated_size",
     "watching",
+    "without_imports",
 ]

@@ -34,6 +34,8 @@ class SourceInfo:
     triples: int | None
     graphs: tuple[str, ...] | None = ()
     schema: bool = False
+    #: Whether it holds what owl:imports led to, and nothing that the user named.
+    imported: bool = False
     #: The files that were read as this one source, by the names that their origins give.
     files: tuple[str, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict)

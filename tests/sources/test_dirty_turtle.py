@@ -101,6 +101,35 @@ def test_a_fault_leaves_triples_in_their_graphs(tmp_path):
     assert len(kgfed.open_graph(path, graphs=EX + "g").match()) == 9002
 
 
+VALID = '''VERSION "1.2"
+@base <http://example.org/a/> . PREFIX e: <e/>
+e:s e:p e:dot\\.
+  , 1.5, """ends.
+e:no e:triple e:here .
+""", e:o {| e:q e:r |}
+. # it's a <comment> .
+BASE <../b/>
+@prefix e: <f/> .
+GRAPH <g> { e:s e:p <<( _:x e:p "}" )>> .
+  _:x e:p ( e:a
+  ) . e:s e:p 'a.'
+}
+{ << e:s e:p e:o >> e:p [] .
+  e:s e:p _:x }
+PREFIX last: <l/>'''
+
+
+@pytest.mark.parametrize("size", [1, 30, 1 << 16])
+def test_a_valid_file_is_read_alike_in_parts_of_any_size(tmp_path, monkeypatch, size):
+    monkeypatch.setattr("kgfed.sources.files.turtle._MOST", size)
+    triples, info = read(tmp_path / "g.trig", VALID, strict=True)
+    quads = list(ox.parse(VALID, ox.RdfFormat.TRIG))
+    assert (len(triples), info.graphs) == (len(quads), (EX + "b/g",))
+    named = [t for t in (tuple(map(from_oxigraph, q.triple)) for q in quads) if "_:" not in str(t)]
+    assert triples.issuperset(named)
+    assert info.prefixes == {"e": EX + "b/f/", "last": EX + "b/l/"}
+
+
 def statement(rng, number):
     """The tokens of a statement, with line breaks among them."""
     tall = rng.random() < 0.6

@@ -116,8 +116,10 @@ class _Loader:
             warnings.append(f"{unreadable}, the first because {self._unread[0]}; see --exclude")
         if self._passed_over:
             warnings.append(_listed(self._passed_over, "passed over as not RDF"))
-        if self._empty and len(self._read) > 1:
-            warnings.append(_listed(self._empty, "with no triple"))
+        contexts = {path.resolve() for path in self._options.consulted}
+        empty = [name for name in self._empty if Path(name).resolve() not in contexts]
+        if empty and len(self._read) > 1:
+            warnings.append(_listed(empty, "with no triple"))
         chosen = chosen if self._builder.has_quads else ()
         warnings += empty_graphs(name, chosen, [*self._builder.graphs, DEFAULT_GRAPH])
         info = SourceInfo(

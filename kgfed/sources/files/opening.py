@@ -64,13 +64,11 @@ def open_local(
     return opened
 
 
-def open_files(
-    files: Sequence[Path], blanks: str, options: Options, name: str | None = None
-) -> Source:
-    """One source for some files, each of which must be readable."""
+def open_imported(files: Sequence[Path], name: str, options: Options) -> Source:
+    """One source for some imported files, each of which must be readable."""
     disk, chosen = DiskStore(), dict.fromkeys(files, True)
-    loaded = load(chosen, name or _name(files), disk, blanks=blanks, graphs=(), options=options)
-    return _source(loaded, disk)
+    loaded = load(chosen, name, disk, blanks="i", graphs=(), options=options)
+    return _source(loaded._replace(info=replace(loaded.info, imported=True)), disk)
 
 
 def open_shared(

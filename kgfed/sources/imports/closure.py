@@ -12,7 +12,8 @@ from kgfed.errors import InputError
 from kgfed.limits import stop_reason
 from kgfed.rdf.terms import Term
 from kgfed.sources.base import Source
-from kgfed.sources.files.opening import open_files
+from kgfed.sources.federation import federate
+from kgfed.sources.files.opening import open_imported
 from kgfed.sources.files.options import Options
 from kgfed.sources.imports.finder import Downloads, Finder
 from kgfed.sources.imports.names import declared, imported, plain
@@ -45,7 +46,7 @@ def follow_imports(
     ]
     if follow and (files := _closure(due, held, read, finder, options)):
         name = f"the imports of {first.describe()[0].name}"
-        added.append(source := open_files(list(map(_short, files)), "i", options, name))
+        added.append(source := open_imported(list(map(_short, files)), name, options))
         tables[source] = imported(source)
     for fault in finder.catalogs.faults:
         if options.strict:
@@ -62,6 +63,12 @@ def follow_imports(
         if unread and follow:
             table.warn(_warning(unread, finder, bool(downloads and downloads.fetch)))
     return added
+
+
+def without_imports(graph: Source) -> Source:
+    """The parts of a graph that the user named. Only the graph itself can `describe` them all."""
+    imports = [part for part in graph.schema if any(info.imported for info in part.outline())]
+    return federate([part for part in graph.parts if part not in imports]) if imports else graph
 
 
 def _closure(

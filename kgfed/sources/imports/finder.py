@@ -14,7 +14,7 @@ from kgfed.limits import stop_reason
 from kgfed.rdf.terms import Term
 from kgfed.sources.files.archives import documents, is_hidden, peek
 from kgfed.sources.files.formats import CATALOG, worth_a_look
-from kgfed.sources.files.opening import open_files
+from kgfed.sources.files.opening import open_imported
 from kgfed.sources.files.options import Options
 from kgfed.sources.files.text import preview
 from kgfed.sources.imports.catalog import Catalogs
@@ -85,7 +85,9 @@ class Finder:
         """:raises InputError: if the file cannot be read."""
         if path not in self._headers:
             try:
-                with open_files([path], "h", replace(self._options, strict=False)) as source:
+                with open_imported(
+                    [path], str(path), replace(self._options, strict=False)
+                ) as source:
                     importers = imported(source)
                     self._headers[path] = Header(declared(source, importers), list(importers))
             except InputError as error:
