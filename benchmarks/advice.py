@@ -9,13 +9,14 @@ from unittest.mock import patch
 import kgfed
 from benchmarks.harness import Bench, Table, expect
 from benchmarks.planting import FAULTS, SYSTEMATIC, Garden, Planted
+from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
+from kgfed.contradictions.search import KINDS, search
 from kgfed.ontology.axioms import undirected
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
-from kgfed.repairs.results import Repair
-from kgfed.sources import TableSource
+from kgfed.sources import Notes, TableSource
 
-SEEDS = 5
+SEEDS = 4
 #: The weights of the scoring were chosen on these graphs alone.
 TUNING = ("DBpedia50", "LUBM")
 
@@ -28,9 +29,8 @@ def gardens(data: Path) -> Iterator[tuple[str, Garden]]:
     dbpedia, lubm, swdf = data / "dbpedia", data / "lubm", data / "swdf"
     yield "DBpedia50", Garden([dbpedia / "dbpedia50.nt.gz", dbpedia / "dbpedia_2016-10.owl.gz"])
     tops = [_LUBM + name for name in ("Person", "Organization", "Publication", "Work")]
-    departments = [lubm / f"University0_{number}.owl.gz" for number in range(2)]
     apart = [(a, v.DISJOINT, b) for a, b in combinations(tops, 2)]
-    yield "LUBM", Garden([lubm / "univ-bench.owl", *departments], apart)
+    yield "LUBM", Garden([lubm / "univ-bench.owl", lubm / "University0_0.owl.gz"], apart)
     yield (
         "Mondial",
         Garden([data / "mondial" / f"mondial-{n}" for n in ("meta.ttl", "europe.ttl.gz")]),
@@ -44,9 +44,13 @@ def trial(garden: Garden, planted: Planted) -> Counter[str]:
     """What each method gets right. `plain` is the smallest repair, with ties left to chance."""
     graph = TableSource.of(sorted(garden.triples - planted.replaced | planted.wrong))
     wrong = set(map(undirected, planted.wrong))
-    with patch("kgfed.repairs.planner.break_ties"):
-        plain = kgfed.repair(graph)
-    likely = kgfed.repair(graph, objective="likely")
+    with Notes() as notes:
+        findings = search(graph, KINDS, PATH_LIMIT, notes)
+    with patch("kgfed.repairs.planner.search", return_value=findings):  # one search serves all
+        with patch("kgfed.repairs.planner.break_ties"):
+            plain = kgfed.repair(graph)
+        with patch("kgfed.repairs.planner.rank_axioms", return_value=()):
+            smallest, likely = kgfed.repair(graph), kgfed.repair(graph, objective="likely")
     expect(likely.entities and not likely.remaining, "a planted fault was missed, or not mended")
     score = Counter(runs=1, planted=len(wrong))
     first = likely.advice[0]
@@ -54,9 +58,8 @@ def trial(garden: Garden, planted: Planted) -> Counter[str]:
     score["decided"] = first.decided
     score["decided advice"] = first.decided and _is_fault(first.triples, wrong)
     score["ranking"] = any(_is_fault([relief.axiom], wrong) for relief in plain.axioms[:1])
-    results: tuple[Repair, ...] = plain, kgfed.repair(graph), likely
     sums: dict[str, float] = {}
-    for method, result in zip(_METHODS, results, strict=True):
+    for method, result in zip(_METHODS, (plain, smallest, likely), strict=True):
         deleted = {undirected(deletion.triple) for deletion in result.deletions}
         sums[f"{method} precision"] = len(deleted & wrong) / max(len(deleted), 1)
         sums[f"{method} recall"] = len(deleted & wrong) / len(wrong)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from kgfed.identity import iris
 from kgfed.identity.case import Case
+from kgfed.identity.confidence import SURE, Confidence
 from kgfed.identity.model import Model
 from kgfed.identity.network import Network, Pair, by_plausibility, pair, restore
 from kgfed.identity.reasons import Reasons
@@ -180,20 +181,24 @@ def judge(case: Case, stated: Collection[Triple], solver: Solver) -> IdentityCla
     degree = Counter(member for ends in case.links for member in ends)
     for member in sorted(case.members, key=lambda member: (member in case.merged, -degree[member])):
         groups[reasons.group(member)].append(member)
+    confidence = Confidence(case, reasons)
     cuts = (
         Cut(
             tuple(t for t in ((a, v.SAME_AS, b), (b, v.SAME_AS, a)) if t in stated),
             reasons.between(a, b),
+            strength,
+            strength >= SURE,
         )
         for a, b in case.links
         if reasons.group(a) != reasons.group(b)
+        for strength in [confidence.strength(a, b)]
     )
     exact = case.all_names_compared
     return replace(
         uncut,
         status=answer.status if exact else "feasible",
         groups=tuple(map(tuple, sorted(groups.values(), key=len, reverse=True))),
-        cuts=tuple(cuts),
+        cuts=tuple(sorted(cuts, key=lambda cut: -cut.strength)),
         cost=round(answer.groups.cost, 6) + 0 if exact else None,
         bound=round(answer.bound, 6) + 0,
         suspects=tuple(reasons.suspects()),

@@ -25,6 +25,10 @@ class Cut:
 
     triples: tuple[Triple, ...]
     reason: Reason
+    #: From 0 to 1, how strongly the evidence points at this very link. It is no probability.
+    strength: float = 0
+    #: If not, it is doubtful.
+    sure: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class IdentityClass:
     links: tuple[Link, ...] = field(repr=False)
     status: milp.Status
     groups: tuple[tuple[Term, ...], ...]
+    #: The strongest first.
     cuts: tuple[Cut, ...] = ()
     #: The objective's value, and a proven bound under it. None if there is no answer.
     cost: float | None = None

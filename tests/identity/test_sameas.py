@@ -2,6 +2,7 @@
 
 import functools
 import gzip
+import statistics
 from collections import Counter
 from itertools import combinations
 
@@ -215,12 +216,17 @@ def pairwise_f1(links, gold):
 
 
 @functools.cache
-def scores(folder):
-    """Right and wrong cuts among labelled links, and the pairwise F1 before and after them."""
+def labelled(folder):
     found = sameas(open_graph(folder / "links.nt.gz")).classes[0]
     assert found.status == "optimal"
     rows = (line.split("\t") for line in (folder / "gold.tsv").read_text().split("\n") if line)
-    gold = {iri: entity for iri, entity in rows if entity != "unknown"}
+    return found, {iri: entity for iri, entity in rows if entity != "unknown"}
+
+
+@functools.cache
+def scores(folder):
+    """Right and wrong cuts among labelled links, and the pairwise F1 before and after them."""
+    found, gold = labelled(folder)
     lines = gzip.decompress((folder / "links.nt.gz").read_bytes()).decode().split("\n")
     links = nx.Graph(
         (t[0][1:-1], t[2][1:-1]) for line in lines if SAME_AS in line for t in [line.split(" ")]
@@ -257,3 +263,33 @@ def test_the_accuracy_in_the_docs(data):
     page = (ROOT / "docs/sameas.md").read_text()
     assert f"On {len(found)} classes" in page and f"| no cuts | {before / len(found):.3f} |" in page
     assert f"| `una` | {after / len(found):.4f} | {right / (right + wrong):.2f} |" in page
+
+
+def test_sure_cuts_are_right_on_a_class_that_did_not_set_the_threshold(data):
+    judged = [
+        [
+            (cut, gold[a] != gold[b])
+            for cut in found.cuts
+            for a, _, b in cut.triples[:1]
+            if a in gold and b in gold
+        ]
+        for found, gold in (labelled(path.parent) for path in data.glob("sameas/*/gold.tsv"))
+    ]
+    held_out = []
+    for own in judged:
+        others = (pair for cuts in judged if cuts is not own for pair in cuts)
+        threshold = statistics.median_low(cut.strength for cut, right in others if right)
+        held_out += [right for cut, right in own if cut.strength >= threshold]
+    true = sum(right for cuts in judged for _, right in cuts)
+    page = (ROOT / "docs/sameas.md").read_text()
+    for sure in (held_out, [right for cuts in judged for cut, right in cuts if cut.sure]):
+        assert sum(sure) >= 0.9 * len(sure) and 3 * sum(sure) >= true
+        assert f"| {len(sure)} | {sum(sure) / len(sure):.2f} | {sum(sure) / true:.0%} |" in page
+
+
+def test_a_cut_is_sure_if_no_other_link_could_go_instead():
+    apart = ":a owl:differentFrom :b . :a owl:sameAs "
+    (direct,) = sameas(graph_of(apart + ":b .")).classes[0].cuts
+    result = sameas(graph_of(apart + ":hub . :hub owl:sameAs :b ."))
+    assert direct.sure and not result.classes[0].cuts[0].sure
+    assert "Cut (doubtful), because" in render(result, "text")

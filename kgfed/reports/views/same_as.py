@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from kgfed.identity.results import Conflict, IdentityClass, Reason, SameAs
+from kgfed.identity.results import Conflict, Cut, IdentityClass, Reason, SameAs
 from kgfed.rdf.terms import Term, Triple, n3, ntriples
 from kgfed.reports.csv import as_csv
 from kgfed.reports.document import (
@@ -47,6 +47,7 @@ def _class_data(found: IdentityClass) -> dict[str, Any]:
         "cuts": [
             {"subject": cut.triples[0][0], "object": cut.triples[0][2]}
             | {"both_directions": len(cut.triples) > 1}
+            | {"confidence": _confidence(cut), "strength": cut.strength}
             | _reason_data(cut.reason)
             for cut in found.cuts
         ],
@@ -62,6 +63,10 @@ def _class_data(found: IdentityClass) -> dict[str, Any]:
     }
 
 
+def _confidence(cut: Cut) -> str:
+    return "sure" if cut.sure else "doubtful"
+
+
 def _reason_data(reason: Reason) -> dict[str, Any]:
     phrase = reason.phrase
     return {"kind": reason.kind, "reason": phrase.spell(n3), "apart": list(phrase.terms[:2])}
@@ -70,7 +75,11 @@ def _reason_data(reason: Reason) -> dict[str, Any]:
 def update(result: SameAs) -> str:
     """The SPARQL Update that makes the cuts."""
     cuts = [cut for found in result.classes for cut in found.cuts]
-    reasons = {triple: cut.reason.phrase.spell(n3) for cut in cuts for triple in cut.triples}
+    reasons = {
+        triple: f"{_confidence(cut)}: {cut.reason.phrase.spell(n3)}"
+        for cut in cuts
+        for triple in cut.triples
+    }
     heading = [f"kgfed sameas: {number(len(cuts), 'link')} to cut. Review before you apply this."]
     heading += [f"Incomplete: {gap}" for gap in result.run.missing]
     return as_update(heading, reasons, result.removal)
@@ -114,6 +123,9 @@ def _verdict(result: SameAs) -> str:
         text += f" Suspects remain in {suspect:,}."
     if torn:
         text += f" Hard evidence could not be met in {torn:,}."
+    if doubtful := sum(not c.sure for found in classes for c in found.cuts):
+        sure = sum(len(found.cuts) for found in classes) - doubtful
+        text += f" Cuts that are sure: {sure:,}; doubtful: {doubtful:,}."
     return text
 
 
@@ -151,13 +163,13 @@ def _summary(found: IdentityClass) -> str:
 
 def _cuts(found: IdentityClass, names: Names) -> Iterator[Block]:
     """The cuts between two groups share a reason, which is given once."""
-    by_reason: dict[Reason, list[Triple]] = defaultdict(list)
+    by_reason: dict[tuple[str, Reason], list[Triple]] = defaultdict(list)
     for cut in found.cuts:
-        by_reason[cut.reason].append(cut.triples[0])
+        by_reason[_confidence(cut), cut.reason].append(cut.triples[0])
     reasons = list(by_reason.items())
-    for reason, triples in reasons[:_GROUPS]:
+    for (confidence, reason), triples in reasons[:_GROUPS]:
         lines = _with_rest([names.triple(triple) for triple in triples[:_LINES]], len(triples))
-        yield Items(f"Cut, because {reason.phrase.spell(names.short)}:", lines)
+        yield Items(f"Cut ({confidence}), because {reason.phrase.spell(names.short)}:", lines)
     if rest := sum(len(triples) for _, triples in reasons[_GROUPS:]):
         yield Paragraph(f"And {number(rest, 'more cut')}, which --format csv lists.")
 
@@ -204,12 +216,14 @@ def _with_rest(lines: list[str], total: int) -> list[str]:
 
 def _csv(result: SameAs) -> str:
     rows = [
-        (place, s, o, cut.reason.kind, cut.reason.phrase.spell(n3))
+        (place, s, o, cut.reason.kind, cut.reason.phrase.spell(n3), _confidence(cut), cut.strength)
         for place, found in enumerate(result.classes, 1)
         for cut in found.cuts
         for s, _, o in cut.triples
     ]
-    return as_csv(Table(("class", "subject", "object", "kind", "reason"), rows))
+    return as_csv(
+        Table(("class", "subject", "object", "kind", "reason", "confidence", "strength"), rows)
+    )
 
 
 FORMATS: dict[str, Callable[[SameAs], str]] = {
