@@ -25,7 +25,7 @@ from kgfed.sources.files.turtle_tokens import (
 _MOST, _LEAST = 1 << 16, 1 << 9
 
 
-def read_turtle(pieces: Iterable[Piece], intake: Intake, _: int = 0) -> None:
+def read_turtle(pieces: Iterable[Piece], intake: Intake) -> None:
     """Read a file, or the rest of one. A syntax error costs only the triples that it spoils."""
     feed, parser = Feed(intake, 1), PartParser(intake)
 
