@@ -11,6 +11,7 @@ from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.contradictions.disjointness.search import LARGE
 from kgfed.contradictions.findings import Findings
 from kgfed.graphs import reachable
+from kgfed.limits import is_overdue
 from kgfed.ontology.axioms import undirected
 from kgfed.ontology.roles import RoleGraph
 from kgfed.progress import progress
@@ -47,6 +48,8 @@ class Diagnosis:
         if trial.has_candidates:
             witnesses.learn(closure, unlisted)
         self.faults, self.acquitted = list(trial.faults()), trial.acquitted
+        #: Whether the run was stopped before every axiom had been tried.
+        self.cut_short = is_overdue()
         self.scales = Scales(cases, closure, witnesses.share) if self.faults else self.before
 
     def weight(self, assertion: Triple, *, axioms_stay: bool) -> float:

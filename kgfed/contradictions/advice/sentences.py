@@ -158,6 +158,7 @@ def against_assertions(
     if alone:
         sentences.append("each is contradictory by itself")
     decided = 2 * undecided < size and (complete or alone or 2 * outnumbered > size)
+    decided &= not diagnosis.cut_short
     return {
         "evidence": words.phrase(sentences),
         "figures": {
