@@ -16,7 +16,16 @@ from kgfed.profiling.stats.results import Distribution, Estimate, Statistics, ra
 from kgfed.progress import progress
 from kgfed.rdf.terms import Triple, is_blank
 from kgfed.rdf.vocabulary import TYPE
-from kgfed.sources import Encoded, Notes, Query, Source, in_full, report_gap, stated_size
+from kgfed.sources import (
+    Encoded,
+    Notes,
+    Query,
+    Source,
+    in_full,
+    report_gap,
+    stated_size,
+    without_imports,
+)
 
 READ_LIMIT = 200_000
 
@@ -38,6 +47,7 @@ def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
     """
     if read_limit < 0:
         raise InputError("read_limit must be at least 0")
+    named, graph = graph, without_imports(graph)
     with Notes() as notes:
         server = graph.largest_server()
         totals, network = _remote(graph, server, read_limit) if server else _local(graph.encoded())
@@ -48,7 +58,7 @@ def stats(graph: Source, *, read_limit: int = READ_LIMIT) -> Statistics:
         in_degree = totals.distribution(totals.in_degree)
         out_degree = totals.distribution(totals.out_degree)
         return Statistics(
-            run=notes.finish(graph.describe()),
+            run=notes.finish(info for info in named.describe() if not info.imported),
             subjects=None if totals.out_degree is None else sum(totals.out_degree.values()),
             nodes=totals.nodes,
             predicates=None if totals.predicates is None else ranked(totals.predicates),
