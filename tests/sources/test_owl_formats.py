@@ -232,6 +232,14 @@ def test_obo(tmp_path, line_end):
     )
 
 
+def test_obo_with_many_bad_lines(tmp_path):
+    stanzas = "".join(f"[Term]\nid: X:{n}\nxref: a b c\nis_a: X:top\n\n" for n in range(300))
+    triples, info = read(tmp_path / "x.obo", stanzas)
+    assert (sum(p.endswith("subClassOf") for _, p, _ in triples), info.skipped) == (300, 300)
+    with pytest.raises(InputError, match="line 1504: not valid OBO"):
+        read(tmp_path / "x.obo", stanzas + "[Term]\nid: X:a\nunion_of: X:1\nunion_of: X 2 3\n")
+
+
 @pytest.fixture
 def hdt(data):
     need(find_spec("pyhdtkit"), "pyhdtkit, of the hdt extra")

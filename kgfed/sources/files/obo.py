@@ -11,9 +11,9 @@ from typing import Any
 import pyhornedowl.model as model
 
 from kgfed.rdf.terms import Term
-from kgfed.sources.files.faults import Fault, Faults
+from kgfed.sources.files.faults import Fault, Faults, FileError
 from kgfed.sources.files.intake import Intake
-from kgfed.sources.files.owl import parse, parse_functional, take
+from kgfed.sources.files.owl import parse, parse_functional, parse_skipping, take
 from kgfed.sources.files.owl_mapping import triples_of
 from kgfed.sources.files.text import Piece
 
@@ -38,7 +38,10 @@ def read_obo(pieces: Iterable[Piece], intake: Intake) -> None:
     text = re.sub(r"(?m)^import:\s*([\w-]+)(?:\.obo)?$", rf"import: {_OBO}\1.owl", text)
     if re.search(_QUALIFIER, text):
         text = _STANZA.sub(lambda stanza: _keeping_qualifiers(stanza, faults), text)
-    ontology = parse(text, "obo", faults, lambda line: not line.startswith(("[", "id:")))
+    try:
+        ontology = parse(text, "obo", faults)
+    except FileError:
+        ontology = parse(text := "".join(_without_bad_lines(text, faults)), "obo", faults)
     components = ontology.get_components()
     if _KEPT in text:
         components = [new for old in components for new in _as_qualified(old)]
@@ -52,6 +55,20 @@ def read_obo(pieces: Iterable[Piece], intake: Intake) -> None:
         components += parse_functional(f"Ontology({added})", faults).get_components()
     intake.prefixes = {"obo": _OBO, "oboInOwl": _IN_OWL, **prefixes}
     take(triples_of(components, iri, iri and _version(text, iri)), intake)
+
+
+def _without_bad_lines(text: str, faults: Faults) -> Iterator[str]:
+    """The text, a few stanzas at a time, since each bad line makes the parser start again."""
+    start = lines = 0
+    while start < len(text):
+        end = text.find("\n[", start + 1000) + 1 or len(text)
+        yield parse_skipping(text[start:end], "obo", faults, _stands_alone, lines)[1]
+        start, lines = end, lines + text.count("\n", start, end)
+
+
+def _stands_alone(line: str) -> bool:
+    """Whether the other lines mean the same without this one."""
+    return not line.startswith(("[", "id:", "idspace:", "intersection_of", "union_of"))
 
 
 def _relations(ontology: Any) -> dict[str, Term]:

@@ -22,7 +22,7 @@ from kgfed.sources.files.turtle_parser import WELL_KNOWN
 
 #: Expressions within each other. The parser recurses, and would overflow its stack.
 MAX_DEPTH = 200
-#: Lines that may be skipped in one file. Each costs a new start of the parser.
+#: Lines that may be skipped in one text. Each costs a new start of the parser.
 MAX_SKIPPED = 50
 _NAMES = {"ofn": "OWL functional syntax", "owx": "OWL/XML", "obo": "OBO"}
 _TOO_DEEP = f"expressions are nested over {MAX_DEPTH} deep, the limit"
@@ -49,7 +49,7 @@ def parse_functional(text: str, faults: Faults) -> Any:
     declared = set(re.findall(r"Prefix\s*\(\s*(\w+):", text))
     standard = (f"Prefix({p}:=<{iri}>)" for p, iri in WELL_KNOWN.items() if p not in declared)
     text = text if "\n" in text else text.replace("\r", "\n")
-    return parse("".join(standard) + text, "ofn", faults, _is_axiom)
+    return parse_skipping("".join(standard) + text, "ofn", faults, _is_axiom)[0]
 
 
 def _is_axiom(line: str) -> bool:
@@ -116,14 +116,22 @@ def _absolute(reference: str, base: str) -> str:
     return urljoin(base, reference)
 
 
-def parse(
-    text: str, syntax: Any, faults: Faults, skippable: Callable[[str], bool] | None = None
-) -> Any:
-    """Horned-OWL's model of a text, less the bad lines that are `skippable`."""
+def parse(text: str, syntax: str, faults: Faults) -> Any:
+    """Horned-OWL's model of a text."""
+    return parse_skipping(text, syntax, faults, None)[0]
+
+
+def parse_skipping(
+    text: str, syntax: Any, faults: Faults, skippable: Callable[[str], bool] | None, before: int = 0
+) -> tuple[Any, str]:
+    """The model and the text that remain without the bad lines, if they are `skippable`.
+
+    :param before: the lines of the file that come before the text.
+    """
     skipped = 0
     while True:
         try:
-            return pyhornedowl.open_ontology_from_string(text, syntax)
+            return pyhornedowl.open_ontology_from_string(text, syntax), text
         except (KeyboardInterrupt, MemoryError):
             raise
         except BaseException as error:  # a panic in Rust is no Exception
@@ -134,8 +142,8 @@ def parse(
         bad = "".join(lines[line - 1 : line]).strip()
         cause = f"{cause} in {bad[:80]}" if bad else "it ends too soon"
         if skipped == MAX_SKIPPED or not skippable(bad):
-            raise faults.refusal(line, f"not valid {_NAMES[syntax]}: {cause}")
-        faults.note(Fault.LINE, line, cause)
+            raise faults.refusal(before + line, f"not valid {_NAMES[syntax]}: {cause}")
+        faults.note(Fault.LINE, before + line, cause)
         skipped += 1
         text = "\n".join([*lines[: line - 1], "", *lines[line:]])
 

@@ -64,9 +64,10 @@ _APART = {
 _ASSERTIONS = [
     f"{sign}{kind}PropertyAssertion" for sign in ("", "Negative") for kind in ("Object", "Data")
 ]
-AXIOMS = frozenset(
-    [*_TYPES, *_LINKS, *_CHAINS, *_APART, *_ASSERTIONS, "AnnotationAssertion", "Declaration"]
-)
+AXIOMS = frozenset([*_TYPES, *_LINKS, *_CHAINS, *_APART, *_ASSERTIONS, "AnnotationAssertion"]) | {
+    "Declaration",
+    "DLSafeRule",
+}
 _CARDINALITIES = {
     "MinCardinality": ("minCardinality", "minQualifiedCardinality"),
     "MaxCardinality": ("maxCardinality", "maxQualifiedCardinality"),

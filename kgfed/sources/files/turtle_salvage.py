@@ -18,7 +18,11 @@ _ANY = "<urn:x>"
 _DEEPEST = 20
 _DIRECTIVE = re.compile(r"(?i)@[^\n\r]*|(?:prefix|base|version)\b[^\n\r]*")
 #: What a line that was meant as a directive still says.
-_PREFIX = re.compile(r"[^\s:<]*\s+([\w.-]*)\s*:?\s*<?(\w[^\s<>\"]*[/#:_=-]|[^\s<>]*(?=>))>?[\s.]*")
+_PREFIX = re.compile(
+    r"""[^\s:<]*\s+(?P<name>[\w.-]*)\s*:?\s*[<"]?
+    (?P<iri>\w[^\s<>"]*[/\#:_=-](?=[\s">]|\Z) | (?<=<)[^\s<>]*(?=>)) [^<]*""",
+    re.VERBOSE,
+)
 _BASE = re.compile(r"(?i)@?\s*base\s*<?([^\s<>]+)>?\W*")
 _MISSPELT = re.compile(r"[^\s:<]+[ \t]+[\w.-]*:[ \t]*<[^\s<>]*>[^\n\r]*")
 _AFTER_QUOTE = re.compile(r"""["'][^"'@^][^"']*\Z""")
@@ -84,7 +88,7 @@ class _Block:
         if base := _BASE.fullmatch(spelled):
             parser.take(f"BASE <{base[1]}>", line)
         elif prefix := _PREFIX.fullmatch(spelled):
-            parser.take(f"PREFIX {prefix[1]}: <{prefix[2]}>", line)
+            parser.take(f"PREFIX {prefix['name']}: <{prefix['iri']}>", line)
         elif prefix := re.match(r"(?i)@?prefix\s+([\w.-]*):", spelled):
             parser.intake.prefixes.pop(prefix[1], None)  # its earlier meaning is not meant
         elif not re.match(r"(?i)@?(prefix|base|version|forall|forsome|keywords)\b", spelled):
@@ -95,7 +99,7 @@ class _Block:
     def _end_of_statement(self, first: int) -> int:
         """The index of the mark that ends a statement, or of the word that starts the next."""
         found, margin = self._words, self._indent(self._words[first])
-        since, due = first, 3
+        since, due, flat = first, 3, False
         for index in range(first, len(found)):
             word = found[index]
             if word.text == "." or (word.text == "}" and self._parser.graph is not None):
@@ -110,6 +114,10 @@ class _Block:
                     fresh = index - since == due and self._ends_item(index + 3)
                 else:
                     fresh = indent <= (margin or 0)
+                    gap = lines_in(self._text, found[index - 1].end, word.start) > 1
+                    if fresh and flat and index == since and not gap:
+                        continue  # this statement's own lines are not indented either
+                    flat |= fresh
                 if fresh and self._starts_statement(index):
                     return index
         return len(found)

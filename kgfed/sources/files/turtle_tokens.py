@@ -8,8 +8,10 @@ _IRI = r"<(?!<)[^<>\n\r]*+>"
 _LONG = r'"""(?:[^"\\]++|\\.|"(?!""))*+"""' + r"|'''(?:[^'\\]++|\\.|'(?!''))*+'''"
 _SHORT = r'"(?!"")(?:[^"\\\n\r]++|\\.)*+"' + r"|'(?!'')(?:[^'\\\n\r]++|\\.)*+'"
 _LONG_OPENER = "\"\"\"|'''"
+#: Punctuation with which a statement goes on. At the margin, only a bracket counts.
+_GOES_ON = r"(?:\s*+[\])]|\s*+(?<![\n\r])[.,;])"
 #: A dot or a brace that ends its line, unless the next line goes on where it stopped.
-_END = r"(?:\.|(?<!\|)\})[ \t]*+(?:\#[^\n\r]*+)?(?:\r\n?+|\n)(?!\s*+[.,;\])])"
+_END = rf"(?:\.|(?<!\|)\}})[ \t]*+(?:\#[^\n\r]*+)?(?:\r\n?+|\n)(?!{_GOES_ON})"
 _CLOSED = rf"""[^"'<\#\\.}}]++|{_IRI}|<<|{_LONG}|{_SHORT}|\#[^\n\r]*+|\\\S?|(?!{_END})[.}}]"""
 _UNCLOSED = rf"""(?!{_LONG_OPENER})["'<](?:(?!{_END})[^\n\r])*+"""
 
@@ -25,8 +27,8 @@ _NAME = r"(?:<[^<>\s]*+>|[\w-]*+:[^\s,;]*+|a)"
 RESTART = re.compile(rf"{_END}|[\n\r](?!a\s)(?={_NAME}[ \t]++{_NAME}[ \t])")
 #: A dot can be meant as part of a name, as in `:Apple_Inc.` or `:St. Louis`.
 _DOT = rf"""(?:(?<![^\s>"'\])])\.(?!\d)
-    | \.(?=[ \t]*+(?:[\#\n\r}}]|\Z) | \s++(?:[\[@]|(?i:prefix|base)\b|(?:{_NAME}\s++){{2}}[^.,;]))
-      (?!\s*+[.,;\])]))"""
+    | \.(?=[ \t]*+(?:[\#\n\r]|\}}(?!\S)|\Z) | \s++(?:[\[@]|(?i:prefix|base)\b|(?:{_NAME}\s++){{2}}[^.,;]))
+      (?!{_GOES_ON}))"""
 _TOKEN = re.compile(
     rf"""(?P<space>\s++|(?<![^\s.,;>"'\[\]()])\#[^\n\r]*+)
     | (?P<term>{_IRI}|{_LONG}|{_SHORT}|\\\S)
