@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from kgfed.errors import IncompleteError
+from kgfed.extras import install_hint
 from kgfed.rdf.terms import Term, Triple, is_blank, is_literal, literal, literal_parts
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.shapes.graph import ShapesGraph
@@ -38,7 +39,7 @@ class Delegate:
         try:
             import pyshacl
         except ImportError as error:
-            raise IncompleteError("pySHACL could check it: install kgfed[shacl]") from error
+            raise IncompleteError(f"pySHACL could check it: {install_hint('shacl')}") from error
         shapes = _to_rdflib(self._shapes(root))
         if self._data is None:
             self._data = _to_rdflib(held)
