@@ -36,13 +36,15 @@ class ShapesGraph:
             self.add(s, p, o)
 
     @classmethod
-    def read(cls, *paths: str | os.PathLike[str]) -> "ShapesGraph":
+    def read(cls, *paths: str | os.PathLike[str], imports: str = "none") -> "ShapesGraph":
         """Read files in any RDF format. Their blank nodes are kept apart from those of the data.
 
         No line is skipped, since a constraint that is lost would pass unseen.
+
+        :param imports: as for `open_graph`.
         """
         try:
-            source = open_graph(*map(pathlib.Path, paths), strict=True)
+            source = open_graph(*map(pathlib.Path, paths), strict=True, imports=imports)
         except InputError as error:
             raise InputError(str(error).replace(" (refused by --strict)", "")) from error
         with source:

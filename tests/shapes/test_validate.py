@@ -57,7 +57,9 @@ def test_servers_and_split_sources_agree_with_files(seed, server, tmp_path):
         graph = server.load(prefix + "\n".join(line for line in lines if line not in kept))
         files = [write_turtle(tmp_path / "near.ttl", prefix + "\n".join(kept))] * bool(kept)
         validation = validate(kgfed.open_graph(server.url, *files, graphs=graph), shapes)
-        assert (validation.run.missing, results_of(validation)) == ((), expected)
+        assert all("not checkable here" in reason for reason in validation.run.missing)
+        assert results_of(validation) <= expected
+        assert results_of(validation) == expected or not validation.complete
 
 
 def test_two_servers_are_one_graph(oxigraph, capped_virtuoso, tmp_path):

@@ -6,6 +6,7 @@ import re
 import pytest
 
 import kgfed
+from kgfed.shapes.graph import ShapesGraph
 from tests.support import EX, graph_of, run, triples_of, write_turtle
 from tests.support.shacl import write_shapes
 
@@ -54,6 +55,15 @@ def test_a_blank_value_is_described_in_a_message(tmp_path):
     assert f'"{found["message"]}"' in {
         o for _, _, o in triples_of(kgfed.render(validation, "shacl"))
     }
+
+
+def test_shapes_are_read_with_their_imports(tmp_path):
+    module = f"<urn:module> a owl:Ontology . :S sh:targetClass :Ferry ; {NAMED} ."
+    write_shapes(tmp_path, module, "module.ttl")
+    shapes = write_shapes(tmp_path, "<urn:main> a owl:Ontology ; owl:imports <urn:module> .")
+    report = kgfed.render(kgfed.validate(graph_of(RIVERS), shapes))
+    assert "1 violation" in report and "Imports: 1 read, none missing." in report
+    assert len(list(ShapesGraph.read(shapes))) == 2  # as `shapes` reads the file that it rewrites
 
 
 def test_the_headline_says_what_was_covered(tmp_path):

@@ -232,6 +232,14 @@ def test_a_query_without_a_meaning_is_named(query, problem, tmp_path):
     assert [problem in gap for gap in missing] == [True] * bool(problem)
 
 
+def test_a_path_of_no_steps_starts_at_a_node_that_no_triple_has(server, tmp_path):
+    query = constraint("SELECT $this ?value { $this :next? ?value }")
+    shapes = shapes_file(tmp_path, f":S sh:targetNode :a, :absent, 77 ; {query} .")
+    for source in sources(server, tmp_path, TYPES, FACTS):
+        found = pairs(validate(source, shapes))
+        assert found == f'"77"^^<{XSD}integer> 77, a a, a b, absent absent'
+
+
 def test_a_target_may_have_a_path_and_parameters(server, tmp_path):
     text = """:After a sh:SPARQLTargetType ; sh:parameter [ sh:path :first ] ;
         sh:select "SELECT ?this { $first :next+ ?this }" .
@@ -264,4 +272,4 @@ def test_a_query_sees_the_datatypes_of_a_file(tmp_path, monkeypatch):
     assert (pairs(validation), validation.delegated) == ("b b", 1)
     monkeypatch.setitem(sys.modules, "pyshacl", None)
     validation = validate(graph, shapes)
-    assert validation.conforms is None and "[shacl]" in "".join(validation.warnings)
+    assert validation.conforms is None and "pip install" in "".join(validation.warnings)

@@ -48,14 +48,14 @@ def test_every_case_on_files(data):
 
 
 def test_every_case_on_a_server(data, server):
-    """Oxigraph cannot tell the xsd:integer of one case from an xsd:byte, and a warning says so."""
+    """Oxigraph cannot tell the xsd:integer of one case from an xsd:byte, and says so."""
     wrong = {}
     for name, graph, shapes, conforms, expected in cases(data / "shacl-core"):
         with kgfed.open_graph(server.url, graphs=server.load(graph)) as source:
             validation = validate(source, shapes)
         assert validation.conforms == conforms, name
         if len(validation.results) != expected.total():
-            wrong[name] = "checked by range alone" in "".join(validation.warnings)
+            wrong[name] = "not checkable here" in "".join(validation.run.missing)
     assert wrong == ({"property/datatype-ill-formed": True} if isinstance(server, Oxigraph) else {})
 
 

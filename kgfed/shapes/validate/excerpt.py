@@ -33,8 +33,12 @@ def excerpt(query: Node, focus: Set[Term] | None, graph: Neighbourhood) -> set[T
     # A blank node, and the start of a path of no steps, is found only where some triple has it.
     if not walk.reads_inwards:
         return walk.triples | {(KGFED, KGFED + "focus", node) for node in focus or ()}
-    blanks = set(filter(is_blank, focus or ()))
-    return walk.triples.union(graph.triples(blanks), whole(graph.source, objects=blanks))
+    needed = {node for node in focus or () if query.may_stay or is_blank(node)}
+    needed -= {term for s, _, o in walk.triples for term in (s, o)}
+    triples = walk.triples.union(graph.triples(needed), whole(graph.source, objects=needed))
+    if needed.difference(term for s, _, o in triples for term in (s, o)):
+        raise IncompleteError("its query cannot be run on a focus node that no triple has")
+    return triples
 
 
 class _Walk:

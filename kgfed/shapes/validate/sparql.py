@@ -11,13 +11,17 @@ from kgfed.shapes.validate.excerpt import excerpt
 from kgfed.shapes.validate.literals import is_true, loses_datatype, same_value, text_of
 from kgfed.shapes.validate.model import Breach, Constraint, Select, Shape, Targets
 from kgfed.shapes.validate.neighbourhood import Neighbourhood, entries
-from kgfed.shapes.validate.query.prebinding import SLICES, THIS, sliced_apart
+from kgfed.shapes.validate.query.parser import parse
+from kgfed.shapes.validate.query.prebinding import SLICES, THIS, for_focus_nodes, sliced_apart
 from kgfed.shapes.validate.query.tree import Node, columns_of, predicates_of, variable
 from kgfed.sources import Query, Role, Source, TableSource
 from kgfed.sources.base import Row
 
 _PLACEHOLDER = re.compile(r"\{[?$](\w+)\}")
 _FOLDED = "its query asks for datatypes that the embedded store does not keep"
+_PRESENT = for_focus_nodes(
+    parse("SELECT $this { FILTER EXISTS { {$this ?p ?o} UNION {?s ?p $this} } }", {})
+)
 #: What a server that is not trusted with every query has been seen to get wrong.
 _INTRICATE = ("repeat", "union", "subquery", "table", "VALUES", "MINUS", "BIND", *SLICES)
 
@@ -62,12 +66,23 @@ class Selects:
             return set()
         if engine := self._engine(query, targets):
             try:
-                return self._sliced(engine, query, columns, targets)
+                absent = self._absent(engine, query, targets.nodes)
+                known = targets._replace(nodes=tuple(set(targets.nodes) - absent))
+                rows = self._sliced(engine, query, columns, known)
+                return rows | self._by_copy(query, columns, absent) if absent else rows
             except IncompleteError:
                 if engine.arrays() is not None:
                     raise
-        nodes = self._graph.focus(targets)
+        return self._by_copy(query, columns, self._graph.focus(targets))
+
+    def _by_copy(self, query: Node, columns: Sequence[str], nodes: Set[Term]) -> set[Row]:
         return self._sliced(self._copy(query, nodes), query, columns, Targets(nodes=tuple(nodes)))
+
+    def _absent(self, engine: Source, query: Node, nodes: Sequence[Term]) -> set[Term]:
+        """The nodes that no triple has, if it matters: a path of no steps would not find them."""
+        named = {node for node in nodes if not is_blank(node)} if query.may_stay else set()
+        rows = self._joined(engine, _PRESENT, ["this"], Targets(nodes=tuple(named)))
+        return named.difference(node for (node,) in rows if node)
 
     def _sliced(
         self, engine: Source, query: Node, columns: Sequence[str], targets: Targets
@@ -112,7 +127,7 @@ class Selects:
             roles += [
                 Role("subject", p) for p in (*predicates, *targets.subjects_of, *targets.objects_of)
             ]
-            if not targets.nodes or not (query.find("repeat") or any(map(is_blank, targets.nodes))):
+            if not targets.nodes or not (query.may_stay or any(map(is_blank, targets.nodes))):
                 holding = [part for part in holding if part.used(roles)] or holding[:1]
         if not holding[1:]:
             plain = not targets.nodes and _is_plain(query)

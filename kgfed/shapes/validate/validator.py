@@ -36,11 +36,12 @@ File = str | os.PathLike[str]
 
 
 def read_shapes(shapes: File | Iterable[File]) -> Reader:
-    """Read one shapes file, or several as one.
+    """Read one shapes file, or several as one, with the local files that they import.
 
     :raises InputError: if they cannot be read, or hold no SHACL.
     """
-    graph = ShapesGraph.read(*([shapes] if isinstance(shapes, str | os.PathLike) else shapes))
+    files = [shapes] if isinstance(shapes, str | os.PathLike) else shapes
+    graph = ShapesGraph.read(*files, imports="local")
     if not any(p.startswith((SH, KGFED)) or o.startswith(SH) for _, p, o in graph):
         raise InputError(f"{graph.name} holds no SHACL shapes")
     return Reader(graph)

@@ -90,6 +90,11 @@ class Node(NamedTuple):
     def aggregates(self) -> bool:
         return self.calls(*_AGGREGATES)
 
+    @property
+    def may_stay(self) -> bool:
+        """Whether it has a path that can be of no steps."""
+        return any(repeat.text != "+" for repeat in self.find("repeat"))
+
 
 def variable(name: str) -> Node:
     return Node("variable", text=name)
