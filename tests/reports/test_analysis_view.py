@@ -106,6 +106,12 @@ def test_a_drawing_counts_the_holders_of_a_role_and_not_all_who_clash():
     assert (notes["A"], notes["B"], notes["p"]) == ("1 typed", "1 typed", "2 subjects of")
 
 
+def test_a_page_says_when_it_has_only_some_of_the_individuals():
+    graph = graph_of(DISJOINT + "".join(f":x{n} a :A, :B ." for n in range(500)))
+    page = kgfed.render(kgfed.analyse(graph, max_entities=10), "html")
+    assert "broken by at least 10<" in page and "counted 490 more entities" in page
+
+
 def test_each_individual_of_a_random_graph_is_explained_by_a_contradiction(monkeypatch):
     """The lines of an explanation are made to be the triples behind them."""
     monkeypatch.setattr(Names, "triple", lambda _, triple: (triple,))

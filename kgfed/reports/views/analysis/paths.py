@@ -68,7 +68,7 @@ def paths(cause: Cause, reading: Reading) -> list[Block]:
             drawn.add((group.cases, proof))
     if not edges:
         return []
-    exact = reading.result.complete and cause.exact and not cause.counted
+    exact = _is_exact(cause, reading)
     notes = ["The numbers count only the individuals that were explained."] * (not exact)
     notes += ["Some paths are left out."] * (len(drawn) < sum(len(g.proofs) for g in groups))
     return [Paths(*_weighed(list(edges.values()), asserted, cause, reading), " ".join(notes))]
@@ -168,7 +168,8 @@ def _weighed(
     def stop(node: _Node) -> Stop:
         if node is None:
             flag = _flag(reading.step(cause.violation.axioms))
-            return Stop(reading.rule(cause), f"broken by {total:,}", flag)
+            bound = "" if _is_exact(cause, reading) else "at least "
+            return Stop(reading.rule(cause), f"broken by {bound}{total:,}", flag)
         if isinstance(node, Axiom):
             return Stop(node.text, "", _flag(reading.step(node.triples)))
         leaf = node in asserted and node not in reached
@@ -208,6 +209,10 @@ def _suspect_roles(
         steps = [step for choice in choices if (step := reading.step(choice))]
         if len(steps) * 2 > len(blocks):
             yield roles, max(sorted(set(steps)), key=steps.count)
+
+
+def _is_exact(cause: Cause, reading: Reading) -> bool:
+    return reading.result.complete and cause.exact and not cause.counted
 
 
 def _role_name(role: Role, reading: Reading) -> str:
