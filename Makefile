@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
+# The HDT library asks for Python 3.12, and works on 3.11.
+HDT = --ignore-requires-python --no-deps 'pyhdtkit>=0.4,<0.5'
 
 .PHONY: demo check test test-oracles lint bench catalog
 
@@ -11,7 +13,8 @@ test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 test-oracles: .venv/.installed-dev
-	KGFED_TEST_CASES=5000 $(BIN)/pytest -q -s tests/contradictions/test_against_hermit.py
+	KGFED_TEST_CASES=5000 $(BIN)/pytest -q -s tests/contradictions/test_against_hermit.py \
+		tests/shapes/test_differential.py
 
 check: lint
 	$(BIN)/pytest -q -n 2 -m "not slow"
@@ -37,4 +40,5 @@ $(BIN)/python:
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/pip install -q $(HDT)
 	touch $@ .venv/.installed
