@@ -105,6 +105,11 @@ def test_a_module_that_is_a_source_is_read_once(tmp_path):
             assert graph.describe()[0].imports_read == (EX + "kinds",)
 
 
+def test_an_excluded_module_is_not_imported(tmp_path):
+    write(tmp_path, {"main.ttl": MAIN, CATALOG: uri("m/k.ttl"), "m/k.ttl": KINDS})
+    assert outcome(tmp_path, exclude="m") == (0, set(), {"kinds"})
+
+
 def test_a_given_schema_wins_over_the_catalogue(tmp_path):
     write(tmp_path, {"main.ttl": MAIN, CATALOG: uri("m/k.ttl"), "m/k.ttl": KINDS})
     draft = write_turtle(tmp_path / "m/draft.ttl", ":kinds a owl:Ontology .")
@@ -141,8 +146,13 @@ def test_150_modules_are_each_opened_at_most_twice(tmp_path, monkeypatch, catalo
     assert len(opened) <= 1 + 2 * 150
 
 
-def test_lubm_finds_its_ontology_beside_it(data):
-    assert outcome(data / "lubm/University0_14.owl.gz")[2] == set()
+def test_lubm_finds_its_ontology_and_statistics_leave_it_out(data):
+    graph = kgfed.open_graph(data / "lubm/University0_14.owl.gz")
+    assert [(info.triples, info.imports_unread) for info in graph.describe()] == [
+        (5456, ()),
+        (295, ()),
+    ]
+    assert kgfed.stats(graph).triples == 5456
 
 
 @pytest.fixture

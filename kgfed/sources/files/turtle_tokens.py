@@ -27,7 +27,8 @@ _NAME = r"(?:<[^<>\s]*+>|[\w-]*+:[^\s,;]*+|a)"
 RESTART = re.compile(rf"{_END}|[\n\r](?!a\s)(?={_NAME}[ \t]++{_NAME}[ \t])")
 #: A dot can be meant as part of a name, as in `:Apple_Inc.` or `:St. Louis`.
 _DOT = rf"""(?:(?<![^\s>"'\])])\.(?!\d)
-    | \.(?=[ \t]*+(?:[\#\n\r]|\}}(?!\S)|\Z) | \s++(?:[\[@]|(?i:prefix|base)\b|(?:{_NAME}\s++){{2}}[^.,;]))
+    | \.(?=[ \t]*+(?:[\#\n\r]|\}}(?!\S)|\Z)
+        | \s++(?:[\[@]|(?i:prefix|base)\b|(?:{_NAME}\s++){{2}}[^.,;]))
       (?!{_GOES_ON}))"""
 _TOKEN = re.compile(
     rf"""(?P<space>\s++|(?<![^\s.,;>"'\[\]()])\#[^\n\r]*+)

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -66,12 +66,12 @@ class Finder:
         self._neighbours: dict[Path, _Neighbours] = {}
         self._catalogs: dict[Path, list[Path]] = {}
 
-    def find(self, iri: Term, folders: Iterable[Path]) -> Path | None:
-        """A readable file for an IRI that is imported from some folders; none, by a download."""
+    def find(self, iri: Term, folders: Sequence[Path]) -> Path | None:
+        """A readable file for an IRI that is imported from files in some folders."""
         catalogs = dict.fromkeys(c for folder in folders for c in self._catalogs_of(folder))
         urls = [url for catalog in catalogs for url in self.catalogs.locations(iri, catalog)]
-        for path in filter(None, map(local_path, [*urls, iri] if folders else [])):
-            if self._is_readable(iri, path):
+        for path in filter(None, map(local_path, [*urls, iri])):
+            if self._is_readable(iri, path, folders[0]):
                 return path.resolve()
         for folder in folders:
             if neighbour := self._beside(iri, folder):
@@ -96,12 +96,14 @@ class Finder:
             raise header
         return header
 
-    def _is_readable(self, iri: Term, path: Path) -> bool:
+    def _is_readable(self, iri: Term, path: Path, home: Path) -> bool:
         try:
             if not path.is_file():
                 raise InputError(f"{path}: no such file")
             if path.resolve() not in self._read:
-                if self._options.excludes(path, path.parent):
+                if self._options.excludes(
+                    path, next(filter(home.is_relative_to, path.parents), "")
+                ):
                     raise InputError(f"{path} is excluded")
                 self.header(path.resolve())
         except (InputError, OSError, ValueError) as error:
