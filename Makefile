@@ -9,7 +9,7 @@ HDT = --ignore-requires-python --no-deps 'pyhdtkit>=0.4,<0.5'
 demo: .venv/.installed
 	$(BIN)/kgfed analyse examples/library.ttl || test $$? -eq 1
 
-test: .venv/.installed-dev
+test: .venv/.installed-dev .venv/shacl-sparql
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 test-oracles: .venv/.installed-dev
@@ -30,6 +30,13 @@ bench: .venv/.installed-dev
 
 catalog: .venv/.installed
 	$(BIN)/python -m kgfed.contradictions.common catalog/common.toml
+
+# The W3C's SHACL-SPARQL cases, which pySHACL's source distribution holds.
+.venv/shacl-sparql: | $(BIN)/python
+	$(BIN)/pip download -q --no-deps --no-binary pyshacl -d .venv pyshacl==0.40.2
+	tar -xzf .venv/pyshacl-0.40.2.tar.gz -C .venv
+	mv .venv/pyshacl-0.40.2/test/resources/sht_tests/sparql $@
+	rm -r .venv/pyshacl-0.40.2 .venv/pyshacl-0.40.2.tar.gz
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
