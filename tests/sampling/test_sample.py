@@ -208,10 +208,12 @@ def test_formats_hold_the_same_triples(name, tmp_path):
     assert rdflib.compare.isomorphic(read, expected)
 
 
-def test_an_invalid_iri_survives_in_turtle(tmp_path):
+def test_an_invalid_iri_is_percent_encoded(tmp_path):
     triples = {(f"{EX}a b", f"{EX}p", f"{EX}c")}
     sample(TableSource.of(triples), 1).write(tmp_path / "s.ttl.zst")
-    assert kgfed.open_graph(tmp_path / "s.ttl.zst").match() == triples
+    assert kgfed.open_graph(tmp_path / "s.ttl.zst", strict=True).match() == {
+        (f"{EX}a%20b", f"{EX}p", f"{EX}c")
+    }
 
 
 def test_a_hub_with_too_many_justifications_to_list(monkeypatch):

@@ -56,6 +56,8 @@ def shapes(triples):
         ("@prefix e: <e:> ;\ne:a :p 1 .", "<e:a> :p 1 ."),
         (":a :p 1 ;\n:q 2 ;\n:r :b :c .", ":a :p 1 ; :q 2 ."),
         (":a :p :b.\n; :q 1 .", ":a :p :b ."),
+        ("@x <e:p> 1 .", ""),
+        ("x : <e:o> .", ""),
         ("@prefx e: <e:> .\ne:a :p 1 .", "<e:a> :p 1 ."),
         ("PREFIX e: <e:>\ne:a :p 1, x .", "<e:a> :p 1 ."),
     ],

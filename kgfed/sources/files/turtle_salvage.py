@@ -19,7 +19,7 @@ _DEEPEST = 20
 _DIRECTIVE = re.compile(r"(?i)@[^\n\r]*|(?:prefix|base|version)\b[^\n\r]*")
 #: What a line that was meant as a directive still says.
 _PREFIX = re.compile(
-    r"""[^\s:<]*\s+(?P<name>[\w.-]*)\s*:?\s*[<"]?
+    r"""[^\s:<]*\s+(?P<name>[\w.-]*(?=\s*:)|(?<=prefix\s)[\w.-]+)\s*:?\s*[<"]?
     (?P<iri>\w[^\s<>"]*[/\#:_=-](?=[\s">]|\Z) | (?<=<)[^\s<>]*(?=>)) [^<]*""",
     re.VERBOSE,
 )
@@ -87,7 +87,9 @@ class _Block:
         spelled = self._span(own[:size])
         if base := _BASE.fullmatch(spelled):
             parser.take(f"BASE <{base[1]}>", line)
-        elif prefix := _PREFIX.fullmatch(spelled):
+        elif (prefix := _PREFIX.fullmatch(spelled)) and (
+            "prefix" in own[0].text.lower() or prefix["name"] not in parser.intake.prefixes
+        ):
             parser.take(f"PREFIX {prefix['name']}: <{prefix['iri']}>", line)
         elif prefix := re.match(r"(?i)@?prefix\s+([\w.-]*):", spelled):
             parser.intake.prefixes.pop(prefix[1], None)  # its earlier meaning is not meant
