@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,12 +10,6 @@ from benchmarks.harness import Bench, Table, UnavailableError, expect
 from kgfed.rdf import vocabulary as v
 
 SIZES = (25_000, 100_000)
-_SEARCH = """name => {
-  const [box, start] = [document.querySelector(".roster input"), performance.now()];
-  box.value = name;
-  box.dispatchEvent(new Event("input"));
-  return performance.now() - start;
-}"""
 
 
 def write(path: Path, size: int) -> None:
@@ -32,7 +25,7 @@ def write(path: Path, size: int) -> None:
 
 
 def browse(page: Path, size: int) -> tuple[float, float]:
-    """The seconds until the list is on view, and those of the first search."""
+    """The tab's CPU seconds until the list is on view, and those of the first search."""
     from playwright.sync_api import sync_playwright
 
     program = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -42,14 +35,20 @@ def browse(page: Path, size: int) -> tuple[float, float]:
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
         browser = playwright.chromium.launch(executable_path=program, args=flags)
         tab = browser.new_context(offline=True).new_page()
-        start = time.perf_counter()
+        devtools = tab.context.new_cdp_session(tab)
+        devtools.send("Performance.enable")
+
+        def spent() -> float:
+            metrics = devtools.send("Performance.getMetrics")["metrics"]
+            return next(float(m["value"]) for m in metrics if m["name"] == "ProcessTime")
+
         tab.goto(page.as_uri())
         status = tab.inner_text(".roster [role=status]")
-        opened = time.perf_counter() - start
+        opened = spent()
         expect(f"of {size:,} individuals" in status, f"the list says: {status}")
-        searched = tab.evaluate(_SEARCH, f"Q{size - 1}") / 1000
+        tab.fill(".roster input", f"Q{size - 1}")
         expect("DisjointWith" in tab.inner_text(".roster details[open]"), "no explanation is shown")
-    return opened, searched
+        return opened, spent() - opened
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -59,8 +58,10 @@ def tables(bench: Bench) -> Iterator[Table]:
     for size in SIZES:
         write(graph, size)
         text, html = (bench.run([*command, *more], statuses=(1,)) for more in ((), ("-o", page)))
-        times = [f"{seconds:.2f} s" for seconds in browse(page, size)]
+        times = [f"{seconds:.1f} s" for seconds in browse(page, size)]
         cost = f"{html.cpu:.1f} s", f"{html.cpu / text.cpu:.1f}"
         rows.append([size, *cost, f"{page.stat().st_size / 1e6:.1f} MB", *times])
     columns = ["Individuals", "CPU", "Times that of text", "Page", "Opening", "First search"]
-    yield Table("`analyse -o page.html`, and the page in Chromium:", columns, rows)
+    yield Table(
+        "`analyse -o page.html`, and the CPU time of the page's tab in Chromium:", columns, rows
+    )
