@@ -51,18 +51,23 @@ def machine() -> str:
 
 
 def publish(name: str, text: str) -> None:
-    """Put text between the page's marks for a name, or in a new section at its end."""
-    page, start, end = PAGE.read_text(encoding="utf-8"), f"<!-- {name} -->\n", "<!-- end -->\n"
+    """Put text between a page's marks for a name, or at the end of the main page."""
+    start, end = f"<!-- {name} -->\n", "<!-- end -->\n"
+    pages = {path: path.read_text(encoding="utf-8") for path in (PAGE, *PAGE.parent.glob("*.md"))}
+    path = next((path for path in pages if start in pages[path]), PAGE)
+    page = pages[path]
     if start not in page:
         page += f"\n## {name}\n\n{start}{end}"
     before, _, rest = page.partition(start)
-    write_text(PAGE, f"{before}{start}{text}\n{end}{rest.partition(end)[2]}")
+    write_text(path, f"{before}{start}{text}\n{end}{rest.partition(end)[2]}")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(names())}")
     parser.add_argument("--large", action="store_true", help="add the runs that take minutes")
+    parser.add_argument("--huge", action="store_true", help="add a hundred million triples")
+    parser.add_argument("--inputs", type=Path, metavar="DIR", help="keep generated graphs here")
     parser.add_argument(
         "--repeat", type=int, default=1, metavar="N", help="take the best of N short runs"
     )
@@ -73,7 +78,13 @@ def main() -> int:
     print(machine(), end="\n\n")
     failed = False
     with TemporaryDirectory(prefix="kgfed-bench-") as folder:
-        bench = Bench(Path(folder), large=options.large, repeat=options.repeat)
+        bench = Bench(
+            Path(folder),
+            large=options.large,
+            huge=options.huge,
+            repeat=options.repeat,
+            inputs=options.inputs,
+        )
         for name in options.names or names():
             try:
                 text = measure(name, bench)

@@ -1,9 +1,11 @@
 """`analyse` of files, beside the cost of reading them."""
 
+import shutil
+import sys
 from collections.abc import Iterator
 
 from benchmarks.generator import Generated
-from benchmarks.harness import COSTS, Bench, Measure, Table, expect
+from benchmarks.harness import COSTS, MILLION, Bench, Measure, Table, expect
 
 #: Real graphs: their files, their schema, and their entities in disjoint classes.
 REAL = {
@@ -12,6 +14,10 @@ REAL = {
     "Mondial Europe": (["mondial/mondial-europe.ttl.gz"], ["mondial/mondial-meta.ttl"], 0),
     "LUBM(1)": (["lubm"], [], 0),
 }
+CAP = "-v 4194304"
+_FORMATS = {"Turtle": ".ttl", "RDF/XML": ".rdf"}
+_PIPED = """gzip -dc "$1" | "$0" -c 'import sys, pyoxigraph as ox
+for _ in ox.parse(sys.stdin.buffer, ox.RdfFormat.N_TRIPLES): pass'"""
 
 
 def tables(bench: Bench) -> Iterator[Table]:
@@ -30,32 +36,44 @@ def analysed(bench: Bench, graph: Generated, *source: object) -> Measure:
 
 
 def _generated(bench: Bench) -> Iterator[Table]:
-    small = bench.graph()
-    parse, load = bench.bare_parse(small.path), bench.bare_load(small.path)
-    first = analysed(bench, small)
-    kept = small.path, "--store", bench.folder / "kept"
-    analysed(bench, small, *kept)
-    runs = {
-        "Bare parse": parse,
-        "Bare store load": load,
-        "`analyse`": first,
-        "`analyse --store`, second run": analysed(bench, small, *kept),
-    }
-    yield Table(
-        f"{small.triples:,} generated triples, with {len(small.entities):,} clashing entities "
-        f"under {len(first.json['patterns']):,} anti-patterns:",
-        ["", *COSTS, "Times the parse", "Times the load"],
-        [[name, *run.cells, run.times(parse), run.times(load)] for name, run in runs.items()],
-    )
-    for large in map(bench.graph, bench.sizes[1:]):
-        pairs = {
-            "Bare parse": (bench.bare_parse(large.path), parse),
-            "`analyse`": (analysed(bench, large), first),
-        }
+    for graph in map(bench.graph, bench.sizes):
+        rows: list[tuple[str, Measure, Measure]] = []
+        parse, plain = bench.bare_parse(graph.path), analysed(bench, graph)
+        rows.append(("N-Triples, beside the bare parse", plain, parse))
+        packed = bench.rewritten(graph, ".nt.gz")
+        piped = bench.run(["sh", "-c", _PIPED, sys.executable, packed])
+        rows.append(
+            ("gzip, beside `gzip -dc` into the bare parse", analysed(bench, graph, packed), piped)
+        )
+        for name, ending in list(_FORMATS.items())[: 2 if graph.triples < 2 * MILLION else 1]:
+            path = bench.rewritten(graph, ending)
+            run = analysed(bench, graph, path)
+            rows.append((f"{name}, beside its bare parse", run, bench.bare_parse(path)))
+        kept = graph.path, "--store", bench.folder / "kept"
+        with bench.singly():
+            first = analysed(bench, graph, *kept)
+        rows.append(
+            ("A second `--store` run, beside the first", analysed(bench, graph, *kept), first)
+        )
+        shutil.rmtree(kept[-1])
         yield Table(
-            f"{large.triples:,} generated triples:",
-            ["", *COSTS, "Times that of a million"],
-            [[name, *run.cells, run.times(base)] for name, (run, base) in pairs.items()],
+            f"`analyse` of {graph.triples:,} generated triples, with {len(graph.entities):,} "
+            f"clashing entities and {graph.support:,} justifications:",
+            ["", *COSTS, "Beside", "Ratio"],
+            [
+                [n, *a.cells, f"{b.seconds:,.1f} s", f"{a.seconds / b.seconds:.2f}"]
+                for n, a, b in rows
+            ],
+        )
+    if bench.huge:
+        graph = bench.graph(100 * MILLION)
+        with bench.capped(CAP):
+            run = analysed(bench, graph)
+        yield Table(
+            f"`analyse` of {graph.triples:,} generated triples, with {len(graph.entities):,} "
+            f"clashing entities, under `ulimit {CAP}`:",
+            ["", *COSTS, "Times that of ten million"],
+            [["N-Triples", *run.cells, run.times(plain)]],
         )
 
 

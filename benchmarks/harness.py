@@ -14,8 +14,11 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
-from benchmarks.generator import Generated, generate
+import pyoxigraph as ox
+
+from benchmarks.generator import ONTOLOGY, RESOURCE, Generated, generate
 from benchmarks.relay import relay
+from kgfed.rdf.vocabulary import RDFS, XSD
 
 ROOT = Path(__file__).resolve().parent.parent
 MILLION = 1_000_000
@@ -23,6 +26,7 @@ MILLION = 1_000_000
 COSTS = ("Time", "CPU", "Peak memory")
 TRAFFIC = ("Queries", "Moved")
 
+_PREFIXES = {"o": ONTOLOGY, "r": RESOURCE, "rdfs": RDFS, "xsd": XSD}
 _PARSE = "import sys, pyoxigraph as ox\nfor _ in ox.parse(path=sys.argv[1]): pass"
 _LOAD = "import sys, pyoxigraph as ox\nox.Store().bulk_load(path=sys.argv[1])"
 
@@ -86,13 +90,26 @@ class Bench:
 
     :param folder: for scratch files; it is removed afterwards.
     :param large: whether to make the runs that take minutes, such as at ten million triples.
+    :param huge: whether to go on to a hundred million, which takes 13 GB of disk.
+    :param inputs: a folder in which generated graphs are kept for later runs.
     :param repeat: how often to run what takes under ten seconds; the fastest run counts.
     """
 
-    def __init__(self, folder: Path, *, large: bool = False, repeat: int = 1) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        large: bool = False,
+        huge: bool = False,
+        repeat: int = 1,
+        inputs: Path | None = None,
+    ) -> None:
+        self.inputs = inputs.resolve() if inputs else folder
+        self.huge = huge
         self.folder = folder
-        self.large = large
+        self.large = large or huge
         self._repeat = repeat
+        self._wrapper: list[str] = []
         self._graphs: dict[int, Generated] = {}
         self._bare: dict[tuple[str, Path], Measure] = {}
 
@@ -112,8 +129,28 @@ class Bench:
     def graph(self, triples: int = MILLION) -> Generated:
         """A generated graph, which all benchmarks share."""
         if triples not in self._graphs:
-            self._graphs[triples] = generate(self.folder / f"generated-{triples}.nt", triples)
+            path = self.inputs / f"generated-{triples}.nt"
+            if not (answer := path.with_suffix(".json")).exists():
+                self.inputs.mkdir(parents=True, exist_ok=True)
+                made = generate(path, triples)
+                answer.write_text(json.dumps([made.triples, sorted(made.entities), made.support]))
+            size, entities, support = json.loads(answer.read_text())
+            self._graphs[triples] = Generated(path, size, frozenset(entities), support)
         return self._graphs[triples]
+
+    def rewritten(self, graph: Generated, ending: str) -> Path:
+        """A generated graph as `.nt.gz`, or as `.ttl` or `.rdf` with prefixes."""
+        path = graph.path.with_suffix(ending)
+        if not path.exists():
+            draft = path.with_suffix(".draft")
+            if ending == ".nt.gz":
+                with draft.open("wb") as stream:
+                    subprocess.run(["gzip", "-c", graph.path], stdout=stream, check=True)
+            else:
+                syntax = ox.RdfFormat.from_extension(ending[1:])
+                ox.serialize(ox.parse(path=graph.path), draft, syntax, prefixes=_PREFIXES)
+            draft.rename(path)
+        return path
 
     def bare_parse(self, path: Path) -> Measure:
         """Parsing a file with pyoxigraph, and keeping nothing."""
@@ -156,6 +193,24 @@ class Bench:
         return min(runs, key=lambda measure: measure.seconds)
 
     @contextmanager
+    def singly(self) -> Iterator[None]:
+        """A block in which no run is repeated, since a second would find what the first left."""
+        repeat, self._repeat = self._repeat, 1
+        try:
+            yield
+        finally:
+            self._repeat = repeat
+
+    @contextmanager
+    def capped(self, limit: str) -> Iterator[None]:
+        """A block whose processes run under some arguments of `ulimit`."""
+        self._wrapper = ["sh", "-c", f'ulimit {limit} && exec "$@"', "sh"]
+        try:
+            yield
+        finally:
+            self._wrapper = []
+
+    @contextmanager
     def server(self, engine: str, *files: Path, seconds: int = 120) -> Iterator[tuple[str, str]]:
         """Oxigraph, or Virtuoso with a cap of 10,000 rows: its URL, and the graph of some files."""
         from benchmarks.servers import serving
@@ -171,10 +226,12 @@ class Bench:
     def _once(self, command: Sequence[object], *, limit: float, statuses: Sequence[int]) -> Measure:
         report, launcher = self.folder / "cost.json", Path(__file__).with_name("launcher.py")
         words = list(map(str, command))
+        # An installed package has its bytecode, whatever this shell says about writing it.
+        compiled = {"PYTHONDONTWRITEBYTECODE": ""}
         done = subprocess.run(
-            [sys.executable, "-I", "-S", launcher, report, str(limit), *words],
+            [sys.executable, "-I", "-S", launcher, report, str(limit), *self._wrapper, *words],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
+            env=os.environ | {"PYTHONPATH": str(ROOT)} | compiled,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             encoding="utf-8",

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from benchmarks.extremes import CASES
@@ -25,26 +26,17 @@ def _written(bench: Bench, command: str, path: Path, format: str) -> tuple[Measu
 
 
 def _files(bench: Bench) -> Table:
-    small, *large = map(bench.graph, bench.sizes)
-    load, rows = bench.bare_load(small.path), []
+    rows = []
     for command, noun in COMMANDS.items():
-        for format in ("text", "json"):
-            first = None
-            for graph in (small, *large):
-                run, start = _written(bench, command, graph.path, format)
-                expect(
-                    '"complete": true' in start or f" {noun} " in start, f"{command} gave {start}"
-                )
-                compared = f"{run.times(first)} times a million" if first else None
-                name = f"`{command} --format {format}`"
-                rows.append(
-                    [name, graph.triples, *run.cells, compared or f"{run.times(load)} loads"]
-                )
-                first = first or run
+        for format, graph in product(("text", "json"), map(bench.graph, bench.sizes)):
+            run, start = _written(bench, command, graph.path, format)
+            expect('"complete": true' in start or f" {noun} " in start, f"{command} gave {start}")
+            times = run.times(bench.bare_parse(graph.path))
+            rows.append([f"`{command} --format {format}`", graph.triples, *run.cells, times])
     return Table(
-        "All classes of generated graphs; a load is a bare one into the store. Each entity has "
+        "All classes of generated graphs. Each entity has "
         "three unrelated types, so there are over three patterns to a triple:",
-        ["", "Triples", *COSTS, "Compared"],
+        ["", "Triples", *COSTS, "Times the bare parse"],
         rows,
     )
 

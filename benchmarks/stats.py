@@ -9,24 +9,17 @@ HUB = 100_000
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    runs = []
+    rows = []
     for graph in map(bench.graph, bench.sizes):
-        runs.append(bench.kgfed("stats", graph.path))
-        expect(runs[-1].json["triples"] == graph.triples, "the number of triples is wrong")
-    load = bench.bare_load(bench.graph().path)
-    rows = [
-        [f"{runs[0].json['triples']:,} triples", *runs[0].cells, f"{runs[0].times(load)} loads"]
-    ]
-    rows += [
-        [f"{run.json['triples']:,} triples", *run.cells, f"{run.times(runs[0])} times a million"]
-        for run in runs[1:]
-    ]
+        run, parse = bench.kgfed("stats", graph.path), bench.bare_parse(graph.path)
+        expect(run.json["triples"] == graph.triples, "the number of triples is wrong")
+        rows.append([f"{graph.triples:,} triples", *run.cells, f"{run.times(parse)} bare parses"])
     quarter, whole = _wheel(bench, HUB // 4), _wheel(bench, HUB)
     rows.append(
         [f"A hub of {HUB:,} links", *whole.cells, f"{whole.times(quarter)} times a quarter"]
     )
     yield Table(
-        "`stats` of generated graphs; a load is a bare one into the store:",
+        "`stats` of generated graphs:",
         ["", *COSTS, "Compared"],
         rows,
     )

@@ -1,11 +1,14 @@
 """Grouping and joining columns of whole numbers."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from kgfed.threads import in_order
 
 Column = NDArray[Any]
 T = TypeVar("T")
@@ -155,14 +158,16 @@ class Lists(NamedTuple):
 
     def then(self, other: "Lists") -> "Lists":
         """Each list with its items replaced by their lists in another, sorted and distinct."""
-        lengths, items = [np.zeros(1, np.int64)], [np.zeros(0, np.uint8)]
-        for start in range(0, self.size, _CHUNK):
+
+        def join(start: int) -> tuple[Column, Column]:
             keys = np.arange(start, min(start + _CHUNK, self.size))
             rows, middle = self.expand(keys)
             joined, ends = other.expand(middle)
             rows, ends, _ = group_rows(rows[joined], ends)
-            lengths.append(np.bincount(rows, minlength=len(keys)))
-            items.append(narrowed(ends))
+            return np.bincount(rows, minlength=len(keys)), narrowed(ends)
+
+        parts = in_order(partial(join, start) for start in range(0, self.size, _CHUNK))
+        lengths, items = zip((np.zeros(1, np.int64), np.zeros(0, np.uint8)), *parts, strict=True)
         return Lists(np.cumsum(np.concatenate(lengths)), np.concatenate(items))
 
     def expand(self, keys: Column) -> tuple[Column, Column]:

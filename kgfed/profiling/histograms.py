@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -135,10 +136,11 @@ class Classes(NamedTuple):
 
     @classmethod
     def of(cls, each_type_set: Iterable[Iterable[Term]]) -> "Classes":
-        held = [tuple(classes) for classes in each_type_set]
-        names = sorted({name for classes in held for name in classes})
+        held = list(map(tuple, each_type_set))
+        names = sorted(set(chain.from_iterable(held)))
         places = {name: place for place, name in enumerate(names)}
-        return cls(names, Lists.of(map(places.__getitem__, classes) for classes in held))
+        items = np.fromiter(map(places.__getitem__, chain.from_iterable(held)), np.int32)
+        return cls(names, Lists(np.cumsum([0, *map(len, held)]), items))
 
     def sizes(self, census: Census) -> Column:
         """The number of subjects in each class."""

@@ -1,7 +1,7 @@
 """Minimal-type patterns (subject type, property, object type), counted a slice at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from kgfed.profiling.histograms import Histograms, qualify
 from kgfed.profiling.minimal_types import Types
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term
+from kgfed.threads import in_order
 
 #: The predicates that state a terminology, and so make no pattern.
 TERMINOLOGY = frozenset({*LINKS, *LISTS, *v.OF_EXPRESSIONS, v.OWL + "imports"})
@@ -140,6 +141,16 @@ class Slice(NamedTuple):
 
 def slices(census: Census, types: Types, properties: Column) -> Iterator[Slice]:
     """The patterns of the properties in a mask, in order. A large one is cut by subject type."""
+    return in_order(_works(census, types, properties))
+
+
+def _works(census: Census, types: Types, properties: Column) -> Iterator[Callable[[], Slice]]:
+    def cut(
+        parts: list[tuple[int, Stars]], links: tuple[Column, ...], low: int, high: int
+    ) -> Slice:
+        lists = (each.where((low <= each.items) & (each.items < high)) for each in everything)
+        return _slice(parts, links, types, *lists)
+
     stars, everything = census.stars[0], (types.minimal, types.all)
     arms = np.bincount(stars.property[stars.arm_star], minlength=len(properties))
     for first, last in _batches(arms, properties):
@@ -147,12 +158,11 @@ def slices(census: Census, types: Types, properties: Column) -> Iterator[Slice]:
         links = parts[0][1].links()
         size = int(arms[first : last + 1].sum())
         if size <= 4 * SLICE:
-            yield _slice(parts, links, types, *everything)
+            yield partial(_slice, parts, links, types, *everything)
             continue
         cuts = np.linspace(0, len(types.classes), -(-size // (4 * SLICE)) + 1).astype(int)
         for low, high in pairwise(np.unique(cuts)):
-            lists = (each.where((low <= each.items) & (each.items < high)) for each in everything)
-            yield _slice(parts, links, types, *lists)
+            yield partial(cut, parts, links, low, high)
 
 
 def _batches(arms: Column, wanted: Column) -> Iterator[tuple[int, int]]:
@@ -215,6 +225,17 @@ class _Index:
         heads = find(self._heads, pairs(property, subject))
         return find(pairs(self._head, self._object), pairs(heads, object))
 
+    def _head_numbers(self, property: Column, subject: Column, types: int) -> Column:
+        """One more than the place of each head, or 0. Of few properties, a table has them all."""
+        first = int(property.min()) if len(property) else 0
+        size = (int(property.max(initial=0)) + 1 - first) * types
+        if size > _CELLS:
+            return narrowed(find(self._heads, pairs(property, subject)) + 1)
+        table = np.zeros(size, np.min_scalar_type(len(self._heads)))
+        cells = ((self._heads >> 32) - first) * types + (self._heads & 0xFFFFFFFF)
+        table[cells] = np.arange(1, len(cells) + 1)
+        return table.take((property.astype(np.int32) - first) * types + subject)
+
     def instances(
         self, links: tuple[Column, ...], subjects: Lists, objects: Lists, types: int
     ) -> Column:
@@ -227,7 +248,7 @@ class _Index:
         used, far = np.unique(far, return_inverse=True)
         objects, far = objects.select(used), far.astype(np.int32)  # few enough to stay in the cache
         rows, subject = subjects.expand(type_set)
-        head = narrowed(find(self._heads, pairs(p[rows], subject)) + 1)
+        head = self._head_numbers(p[rows], subject, types)
         ordered = np.argsort(head, kind="stable")[len(head) - np.count_nonzero(head) :]
         head, rows = head[ordered].astype(np.int64) - 1, rows[ordered]
         far, triples = far[rows], narrowed(triples)[rows]

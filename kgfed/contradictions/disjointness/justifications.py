@@ -55,9 +55,14 @@ def holdings_of(assertions: Collection[Triple], closure: Closure) -> Holdings:
             given[o].append((objects[p], triple))
         if p == v.TYPE and o in types:
             given[s].append((types[o], triple))
-    clash = cache(closure.clash)
+    alone = {role for role in matters if closure.clash([role])}
+    clashing = [
+        node
+        for node, held in given.items()
+        if held[0][0] in alone or (len(held) > 1 and closure.clash(dict(held)))
+    ]
     holdings: Holdings = {}
-    for node in sorted(x for x, held in given.items() if clash(frozenset(dict(held)))):
+    for node in sorted(clashing):
         held = holdings.setdefault(node, {})
         for role, triple in sorted(given[node]):
             held.setdefault(role, []).append(triple)

@@ -1,7 +1,8 @@
 """A census of triples in memory."""
 
 from collections import defaultdict
-from itertools import count, pairwise
+from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class LocalCensus(Census):
         if request.merge:
             graph, self.merging = _merge(graph, request.examples)
         self.type_sets, self._type_set = _type_sets(graph, self._graph, request.detail)
-        self._subjects = np.flatnonzero(_among(graph.s, graph))
+        self._subjects = np.flatnonzero(graph.among(graph.s))
         self.sizes = np.bincount(self._type_set[self._subjects], minlength=len(self.type_sets))
         self.properties = sorted(p for p in graph.spans if p != v.TYPE or not request.detail)
         places = np.full(len(graph.terms), -1, np.int32)
@@ -58,21 +59,14 @@ class LocalCensus(Census):
         return Stars(self._type_set[centres], p, degree.astype(np.int32), nodes, *arms)
 
 
-def _among(numbers: Column, graph: Encoded) -> Column:
-    """For each term, whether its number is among these."""
-    mask = np.zeros(len(graph.terms), bool)
-    mask[numbers] = True
-    return mask
-
-
 def _merge(graph: Encoded, examples: int) -> tuple[Encoded, Merging]:
     span = graph.spans.get(v.SAME_AS, slice(0))
     links = np.zeros(len(graph), bool)
     links[span] = ~graph.literal[graph.o[span]]
     if not links.any():
         return graph, summarise([], len(graph), len(graph), examples)
-    linked = _among(graph.s[links], graph) | _among(graph.o[links], graph)
-    described = np.flatnonzero(linked & _among(graph.s[~links], graph))
+    linked = graph.among(graph.s[links]) | graph.among(graph.o[links])
+    described = np.flatnonzero(linked & graph.among(graph.s[~links]))
     cliques = find_cliques(graph.triples(links), set(graph.decode(described)))
     aliases = aliases_of(cliques)
     renamed = np.arange(len(graph.terms), dtype=np.int32)
@@ -88,19 +82,24 @@ def _type_sets(graph: Encoded, terms: Encoded, datatypes: bool) -> tuple[list[Ty
     type_set = blank.astype(np.int32)
     type_sets = [TypeSet("iri"), TypeSet("blank")]
     nodes, classes = graph.pairs(v.TYPE)
-    placed = _among(graph.pairs(v.SUBCLASS)[0], graph)
+    placed = graph.among(graph.pairs(v.SUBCLASS)[0])
     kept = ~literal[classes] & (~blank[classes] | placed[classes])
-    nodes, types = nodes[kept], classes[kept].tolist()
-    starts = runs(nodes)
-    stated = (tuple(types[a:b]) for a, b in pairwise([*starts.tolist(), len(types)]))
-    typed: dict[tuple[bool, tuple[int, ...]], int] = defaultdict(count(len(type_sets)).__next__)
-    keys = zip(blank[nodes[starts]].tolist(), stated, strict=True)
+    used = np.flatnonzero(graph.among(classes[kept]))
+    names = graph.decode(used)
+    ranks = np.zeros(len(graph.terms), np.int32)
+    ranks[used[sorted(range(len(names)), key=names.__getitem__)]] = np.arange(len(names))
+    names.sort()
+    nodes, places, _ = group_rows(nodes[kept], ranks[classes[kept]])
+    starts, types = runs(nodes), tuple(np.array(names, object)[places])
+    stated = map(types.__getitem__, map(slice, starts.tolist(), [*starts[1:].tolist(), None]))
+    kinds = np.array(["iri", "blank"], object)[type_set[nodes[starts]]]
+    typed: dict[tuple[Any, ...], int] = defaultdict(count(len(type_sets)).__next__)
+    keys = zip(kinds, stated, strict=True)
     type_set[nodes[starts]] = np.fromiter(map(typed.__getitem__, keys), np.int32)
-    name = graph.terms.__getitem__
-    type_sets += [TypeSet("blank" if b else "iri", tuple(sorted(map(name, ts)))) for b, ts in typed]
+    type_sets += map(TypeSet._make, typed)
     if datatypes:
         numbers: dict[str, int] = defaultdict(count(len(type_sets)).__next__)
-        found = map(datatype_of, graph.decode(np.flatnonzero(literal)))
-        type_set[literal] = np.fromiter(map(numbers.__getitem__, found), np.int32)
+        for suffix, literals in terms.literals.items():
+            type_set[literals] = numbers[datatype_of(f'""{suffix}')]
         type_sets += [TypeSet("literal", (datatype,)) for datatype in numbers]
     return type_sets, type_set

@@ -134,8 +134,12 @@ class Builder:
         if type(terms) is not Lexicon and len(terms) <= FEW_TERMS and not self._space.on_disk:
             terms = Lexicon(terms)
         size = len(columns[0])
+        terms.trim()
         rows = sort_rows(lambda c, some: columns[c].read(some), size, len(terms), self._space)
-        return Encoded(terms, *rows), Statements(columns if len(origins) > 1 else (), origins)
+        if len(origins) < 2:
+            columns.clear()
+            terms.trim()
+        return Encoded(terms, *rows), Statements(columns, origins)
 
     def _packed(self) -> "PackedLexicon":
         from kgfed.sources.memory.packed import PackedLexicon  # pyarrow is slow to import

@@ -20,10 +20,10 @@ import pyoxigraph as ox
 from kgfed.sources.files.archives import ChunkReader
 from kgfed.sources.files.builder import Steps
 from kgfed.sources.files.intake import Intake
-from kgfed.sources.files.pipeline import Pipeline
 from kgfed.sources.files.text import Piece, too_long
 from kgfed.sources.files.tokens import Split
 from kgfed.sources.memory.lexicon import Mask
+from kgfed.threads import Pipeline
 
 #: So many quads of a file are taken singly in any case; and so many are written at a time.
 SINGLY, BATCH = 30_000, 20_000

@@ -18,10 +18,10 @@ from kgfed.sources.files.builder import Steps
 from kgfed.sources.files.faults import CUT_OFF, Fault
 from kgfed.sources.files.formats import reason
 from kgfed.sources.files.intake import MAX_TRIPLE_DEPTH, Intake
-from kgfed.sources.files.pipeline import Pipeline
 from kgfed.sources.files.text import Piece, too_long, whole_lines
 from kgfed.sources.files.tokens import END, TEXT, Split
 from kgfed.sources.files.turtle import read_turtle
+from kgfed.threads import Pipeline
 
 #: Characters that are split at a time. A shorter file is not worth the import of pyarrow.
 BATCH = 4_000_000

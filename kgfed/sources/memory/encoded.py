@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kgfed.rdf.terms import Term, Triple
+from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources.memory.lexicon import Ids as Ids
 from kgfed.sources.memory.lexicon import Lexicon, Numbers
 from kgfed.sources.memory.lexicon import Mask as Mask
@@ -91,6 +92,16 @@ class Encoded:
         keys.sort()
         ends = keys.searchsorted(np.arange(1, len(suffixes)) << 32)
         return dict(zip(suffixes, np.split(keys.astype(np.int32), ends), strict=False))
+
+    @cached_property
+    def instances(self) -> dict[Term, int]:
+        """How many triples give each type."""
+        types = self.pairs(TYPE)[1]
+        counts = np.zeros(int(types.max(initial=-1)) + 1, np.int32)
+        for rows in blocks(0, len(types)):
+            np.add.at(counts, types[rows], np.int32(1))
+        used = np.flatnonzero(counts)
+        return dict(zip(self.decode(used), counts[used].tolist(), strict=True))
 
     def pairs(self, predicate: Term) -> tuple[Ids, Ids]:
         """The subjects and the objects of a predicate, side by side."""

@@ -53,6 +53,9 @@ class Lexicon(Sequence[Term]):
         self._terms += new
         return np.fromiter(map(self._numbers.__getitem__, terms), np.int32, len(terms))
 
+    def trim(self) -> None:
+        """Give up the room that was kept for more terms."""
+
     def number(self, term: Term) -> int:
         """The number of a term, or -1."""
         return self._numbers.get(term, -1)

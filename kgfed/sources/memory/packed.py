@@ -112,6 +112,13 @@ class PackedLexicon(Lexicon):
             self._append(arrow.take(texts, new), hashes[new])
         return numbers
 
+    def trim(self) -> None:
+        self._use(self._text[:0].copy(), self._offsets[:1].copy(), self._hashes[:0].copy())
+        for column in self._columns:
+            column.trim()
+        self._refresh()
+        arrow.release_memory()
+
     def number(self, term: Term) -> int:
         text, slots = term.encode(errors="surrogatepass"), self._slots.data
         place = _hash_of(text)
@@ -172,6 +179,10 @@ class PackedLexicon(Lexicon):
         while len(sought) and len(self):
             self._probe(sought, hashes, places, numbers)
             sought = sought[numbers[sought] >= 0]
+            # numpy waits for many cache misses at once, and pyarrow for one after the other.
+            if len(self._text):
+                starts = self._offsets.take(numbers[sought])
+                self._text.take(np.concatenate([starts, starts + 40]), mode="clip")
             same = arrow.equal(arrow.take(texts, sought), arrow.take(self._texts, numbers[sought]))
             sought = sought[~same]
             numbers[sought] = -1
@@ -198,8 +209,10 @@ class PackedLexicon(Lexicon):
         for column, values in zip(self._columns, added, strict=True):
             column.append(values)
         self._refresh()
-        if 2 * len(self) > len(self._slots):
-            first, self._slots = 0, np.zeros(2 << len(self).bit_length(), np.int32)
+        if 3 * len(self) > 2 * len(self._slots):
+            first, size = 0, 1 << (3 * len(self) // 2).bit_length()
+            del self._slots
+            self._slots = np.zeros(size, np.int32)
         for block in blocks(first, len(self)):
             self._insert(block)
 

@@ -26,13 +26,6 @@ def blocks(start: int, stop: int) -> Iterator[slice]:
     return (slice(at, min(at + BLOCK, stop)) for at in range(start, stop, BLOCK))
 
 
-def cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def allowance() -> int:
     """The bytes that a graph's columns may take: `KGFED_MEMORY` MB, or a fifth of what there is."""
     if given := os.environ.get("KGFED_MEMORY"):
@@ -133,6 +126,12 @@ class Column:
             self._write(self._size, np.ascontiguousarray(values, self._room.dtype))
         self._size = end
 
+    def trim(self) -> None:
+        """Give up the address space that was taken ahead."""
+        if self._file:
+            self._room = self._room[:0].copy()
+            self._room = mapped(self._file, self._room.dtype, self._size)
+
     def move_to_disk(self) -> None:
         if self._file is None:
             held, self._room = self.array, self._room[:0].copy()
@@ -150,12 +149,13 @@ class Column:
             raise self._space.failure(error) from error
 
 
-def mapped(file: IO[bytes], dtype: DTypeLike) -> Array:
-    """A whole file as an array that cannot be written."""
-    if not os.fstat(file.fileno()).st_size:
+def mapped(file: IO[bytes], dtype: DTypeLike, items: int | None = None) -> Array:
+    """A file, or its first items, as an array that cannot be written."""
+    size = os.fstat(file.fileno()).st_size if items is None else items * np.dtype(dtype).itemsize
+    if not size:
         return np.empty(0, dtype)
     try:
-        return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), dtype)
+        return np.frombuffer(mmap.mmap(file.fileno(), size, access=mmap.ACCESS_READ), dtype)
     except OSError as error:
         raise MemoryError(error.strerror) from error
 

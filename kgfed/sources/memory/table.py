@@ -94,7 +94,7 @@ class TableSource(Source):
         return {
             role
             for role in roles
-            if role.term in (self._classes if role.kind == "type" else self._graph.spans)
+            if role.term in (self._graph.instances if role.kind == "type" else self._graph.spans)
         }
 
     def holders(self, roles: Collection[Role]) -> set[Term]:
@@ -274,11 +274,6 @@ class TableSource(Source):
         if values * 100 < len(self._graph.terms):
             return partial(np.isin, test_elements=numbers, kind="sort")
         return self._graph.among(numbers).take
-
-    @cached_property
-    def _classes(self) -> set[Term]:
-        classes = self._graph.among(self._graph.pairs(TYPE)[1])
-        return set(self._graph.decode(np.flatnonzero(classes)))
 
     @cached_property
     def _store(self) -> StoreSource:
