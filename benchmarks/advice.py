@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import combinations
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import kgfed
 from benchmarks.harness import Bench, Table, expect
 from benchmarks.planting import FAULTS, SYSTEMATIC, Garden, Planted
+from kgfed.contradictions.advice.diagnosis import diagnose
+from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.search import KINDS, search
 from kgfed.ontology.axioms import undirected
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
+from kgfed.repairs import planner
 from kgfed.sources import Notes, TableSource
 
 SEEDS = 4
@@ -41,15 +44,20 @@ def gardens(data: Path) -> Iterator[tuple[str, Garden]]:
 
 
 def trial(garden: Garden, planted: Planted) -> Counter[str]:
-    """What each method gets right. `plain` is the smallest repair, with ties left to chance."""
+    """What each method gets right. `plain` is the smallest repair, with ties left to chance.
+
+    The three repairs share one search and one diagnosis, to save time.
+    """
     graph = TableSource.of(sorted(garden.triples - planted.replaced | planted.wrong))
     wrong = set(map(undirected, planted.wrong))
     with Notes() as notes:
         findings = search(graph, KINDS, PATH_LIMIT, notes)
-    with patch("kgfed.repairs.planner.search", return_value=findings):  # one search serves all
-        with patch("kgfed.repairs.planner.break_ties"):
+        diagnosis = diagnose(findings, graph, notes)
+    shared = {"search": findings, "diagnose": diagnosis, "advise": advise(findings, diagnosis)}
+    with patch.multiple(planner, **{name: Mock(return_value=x) for name, x in shared.items()}):
+        with patch.object(planner, "break_ties"):
             plain = kgfed.repair(graph)
-        with patch("kgfed.repairs.planner.rank_axioms", return_value=()):
+        with patch.object(planner, "rank_axioms", return_value=()):
             smallest, likely = kgfed.repair(graph), kgfed.repair(graph, objective="likely")
     expect(likely.entities and not likely.remaining, "a planted fault was missed, or not mended")
     score = Counter(runs=1, planted=len(wrong))

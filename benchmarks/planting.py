@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import kgfed
+from kgfed.contradictions.advice.recheck import module
 from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.ontology import Ontology
 from kgfed.ontology.roles import RoleGraph
@@ -34,7 +35,8 @@ class Garden:
             stated = Ontology(graph.parts).axioms().union(axioms)
             self.closure = closure = Closure(RoleGraph(stated))
             data = graph.assertions(graph.used(closure.ends.keys())) - stated
-        triples = stated | {t for t in data if is_iri(t[0]) and not v.is_vocabulary(t[2])}
+        data = {t for t in data if is_iri(t[0]) and not v.is_vocabulary(t[2])}
+        triples = data | module(stated, {o if p == v.TYPE else p for _, p, o in data})
         while clashing := set(kgfed.analyse(TableSource.of(triples)).entities):
             triples = {t for t in triples if clashing.isdisjoint(t)}
         mended = kgfed.repair(TableSource.of(triples), protect="data").deletions

@@ -197,9 +197,8 @@ class Trial:
             pass
         options = [option for option in options if all(map(self._is_heard, option.axioms))]
         for place, option in enumerate(options):
-            if self._types_explain_it(option):
-                for case in option.cases:
-                    self.acquitted.setdefault(case, option.axioms)
+            if self._a_type_explains_it(option):
+                self._acquit(option)
                 continue
             freed, role = set(option.cases), self._rival(option)
             same = [o for o in options[place + 1 :] if not freed.isdisjoint(o.cases)]
@@ -231,7 +230,21 @@ class Trial:
             if (freed := _size(cases)) >= _FREES:
                 merit = freed * min(map(self._suspicion, axioms)) * 0.8 ** (len(axioms) - 1)
                 options.append(_Option(round(merit, 9), axioms, cases))
-        return sorted(options, key=lambda option: (-option.merit, option.axioms))
+        options.sort(key=lambda option: (-option.merit, option.axioms))
+        return [option for option in options if not self._is_spared(option)]
+
+    def _is_spared(self, option: _Option) -> bool:
+        """Axioms of the hierarchy stay if most individuals have a type on each side to drop."""
+        hierarchy = all(_PRIOR.get(axiom[1], 1) < 1 for axiom in option.axioms)
+        typed = _size(filter(self._has_two_types, option.cases)) if hierarchy else 0
+        if spared := 2 * typed > _size(option.cases):
+            self._acquit(option)
+        return spared
+
+    def _acquit(self, option: _Option) -> None:
+        found = self._testimony(option.axioms[0])
+        for case in option.cases if found.against > (found.others or 0) else ():
+            self.acquitted.setdefault(case, option.axioms)
 
     def _is_suspect(self, axiom: Triple) -> bool:
         live = any(axiom in proofs.axioms for proofs in self._holding[axiom])
@@ -248,16 +261,13 @@ class Trial:
             left = [proof for proof in left if chosen[-1] not in proof]
         return tuple(sorted(chosen))
 
-    def _types_explain_it(self, option: _Option) -> bool:
-        """Whether wrong types explain the same individuals better.
+    def _a_type_explains_it(self, option: _Option) -> bool:
+        """Whether one wrong type explains the same individuals better.
 
-        They do for an axiom of the hierarchy, if most have a type on each side to choose from;
-        and for any axiom, if one type clashes beyond its reach or has more merit.
+        It does if it clashes beyond the axioms' reach, has more merit, or if they apply to that
+        very type and some of its holders bear them out.
         """
         scales, freed = self._scales, _size(option.cases)
-        hierarchy = all(_PRIOR.get(axiom[1], 1) < 1 for axiom in option.axioms)
-        if hierarchy and 2 * _size(filter(self._has_two_types, option.cases)) > freed:
-            return True
         if (role := self._rival(option)) is None:
             return False
         found = self._testimony(option.axioms[0])

@@ -34,7 +34,7 @@ class Recheck:
         for p in {p for _, p, _ in assertions}:
             self._roles.update((Role("subject", p), Role("object", p)))
         terms = {role.term for role in self._roles}
-        self._axioms = _module(findings.axioms & counter.evidence, terms)
+        self._axioms = module(findings.axioms & counter.evidence, terms)
         self._plans: dict[frozenset[Triple], Plan] = {}
         self._at: dict[Term, list[Triple]] = defaultdict(list)
         for triple in assertions:
@@ -120,7 +120,7 @@ class Recheck:
         return nodes.union(x for group in groups.values() for x in group if isinstance(x, str))
 
 
-def _module(axioms: set[Triple], terms: set[Term]) -> set[Triple]:
+def module(axioms: set[Triple], terms: set[Term]) -> set[Triple]:
     """The axioms, less the plain ones that nothing leads to from some terms."""
     onward: dict[Term, list[Triple]] = defaultdict(list)
     kept = set()
