@@ -36,14 +36,14 @@ def _mended(token: re.Match[str]) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def _valid_iri(spelled: str) -> str:
-    if _is_iri(spelled) or not re.match("[A-Za-z][A-Za-z0-9+.-]*:", spelled):
+    if is_valid_iri(spelled) or not re.match("[A-Za-z][A-Za-z0-9+.-]*:", spelled):
         return spelled
     iri = re.sub(r"\\u([0-9A-Fa-f]{4})", lambda escape: chr(int(escape[1], 16)), spelled)
     start, mark, fragment = iri.partition("#")
     iri = start + mark + fragment.replace("#", "%23")
     for suspect in _SUSPECTS:
         iri = re.sub(suspect, lambda found: _encoded(found[0]), iri)
-        if _is_iri(iri):
+        if is_valid_iri(iri):
             return iri
     # What is left is a bad port or user name.
     return re.sub("(?<=://)[^/?#]*", lambda host: quote(host[0], safe="%"), iri, count=1)
@@ -53,7 +53,8 @@ def _encoded(text: str) -> str:
     return quote(text, safe="", errors="surrogatepass")
 
 
-def _is_iri(text: str) -> bool:
+def is_valid_iri(text: str) -> bool:
+    """Whether a strict parser takes a text as an IRI."""
     try:
         ox.NamedNode(text)
     except ValueError:
