@@ -179,7 +179,7 @@ def _nearest(name: str, names: list[str], *, sure: bool) -> str | None:
     from rapidfuzz.distance import OSA
     from rapidfuzz.process import extractOne
 
-    edits = (len(name) > 4) + (len(name) > 11) if sure else len(name) // 2
+    edits = (len(name) > 4) + (len(name) > 11) if sure else max(1, len(name) // 3)
     best = extractOne(name, names, scorer=OSA.distance, processor=str.casefold, score_cutoff=edits)
     numbered = best and re.sub("[0-9]", "", best[0]) == re.sub("[0-9]", "", name)
     return best[0] if best and not numbered else None
