@@ -1,5 +1,6 @@
 """The `kgfed` program."""
 
+import atexit
 import gc
 import os
 import signal
@@ -61,7 +62,8 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # analyses make millions of tuples and few cycles
+    gc.set_threshold(100_000, 100)  # analyses make millions of tuples and few cycles
+    atexit.register(gc.freeze)  # or Python would look through them all once more
     handle_interrupts()
     try:
         build()(prog_name="kgfed")

@@ -3,8 +3,6 @@
 from collections import Counter
 from typing import NamedTuple, Protocol, runtime_checkable
 
-import numpy as np
-
 from kgfed.errors import IncompleteError
 from kgfed.rdf.terms import Term
 from kgfed.rdf.vocabulary import TYPE
@@ -50,10 +48,9 @@ def _usage(part: Source) -> Usage:
     if isinstance(part, _Tallied):
         return Usage(*part.tallies())
     if (graph := part.arrays()) is not None:
-        classes, instances = np.unique(graph.pairs(TYPE)[1], return_counts=True)
         return Usage(
             Counter({p: span.stop - span.start for p, span in graph.spans.items()}),
-            Counter(dict(zip(graph.decode(classes), instances.tolist(), strict=True))),
+            Counter(graph.instances),
         )
     size = stated_size(part)
     if part.remote and size > MAX_TRIPLES:
