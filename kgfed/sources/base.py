@@ -72,8 +72,8 @@ class Traits(NamedTuple):
     trusted: bool = True
     #: Whether its default graph is known to be apart from the named ones.
     own_default_graph: bool = True
-    #: Whether it answers questions about roles alone.
-    roles_only: bool = False
+    #: Whether it may hold "x" and "x"^^xsd:string as two values.
+    splits_strings: bool = False
 
 
 #: The traits of an Oxigraph store.

@@ -6,6 +6,7 @@ each sum against the classes that are listed for it, so two sets of classes neve
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, cast
 from urllib.parse import unquote
@@ -14,16 +15,17 @@ from kgfed.errors import IncompleteError
 from kgfed.profiling.aggregate.census import Kind, Lack, Request, Star, TypeSet, star_of
 from kgfed.progress import progress
 from kgfed.rdf.datatypes import LANG_STRING
-from kgfed.rdf.terms import Term, as_integer, literal_parts
+from kgfed.rdf.terms import Term, as_integer, literal, literal_parts
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources import BATCH, Query, Source, batches
+from kgfed.sources.errors import RefusedError
 from kgfed.sources.query import can_be_sent
 
 #: One query covers properties with about this many triples, and asks for this many keys.
 QUERY_TRIPLES = 1_000_000
 QUERY_KEYS = 4000
-#: Each page of an answer costs the whole query, so under a cap it covers this many triples a row.
-TRIPLES_PER_ROW = 30
+#: The stars of a property with more triples than this are listed in 16 rows, and not in one.
+ROW_TRIPLES = 50_000
 #: After this many failed queries, no more are split and tried again.
 PATIENCE = 16
 #: A list of type sets that is no longer than this is always worth reading.
@@ -44,15 +46,21 @@ class Server:
         self._options = {"merge": request.merge, "classes": chosen[0] if self.classes else None}
         self._type_sets = {f"{mark}0": TypeSet(kind) for mark, kind in _KINDS.items()}
         self._keys: dict[tuple[bool, Star], str] = {}
-        self._failures = 0
+        self._failures, self._packing = 0, True
 
     @cached_property
     def triples(self) -> dict[Term, int]:
         """The number of triples of each property."""
-        found = {p: _number(n) for p, n in self._select("properties", "p n")}
+        found = {p: _number(n) for p, n in self._select("properties", "p n", twins=self._twins)}
         if not found and self._select("any_triple", "p"):
             raise IncompleteError("the server counted no triples where there are some")
         return found
+
+    @cached_property
+    def _twins(self) -> set[Term]:
+        """The properties that have two spellings of one string among their values."""
+        splits = self._source.traits.splits_strings
+        return {p for (p,) in self._select("twins", "p")} if splits else set()
 
     def is_worth_asking(self) -> bool:
         """Whether nodes share their sets of types enough for counts to be less than the triples."""
@@ -158,9 +166,9 @@ class Server:
     def _packs(self, properties: Collection[Term]) -> Iterator[list[Term]]:
         pack: list[Term] = []
         size, cap = 0, self._source.row_cap
-        most = min(QUERY_TRIPLES, cap * TRIPLES_PER_ROW) if cap else QUERY_TRIPLES
+        most = min(BATCH, max(cap - 2, 1)) if cap else BATCH  # each page costs the whole query
         for p in sorted(properties):
-            if pack and (len(pack) == BATCH or size + self.triples[p] > most):
+            if pack and (len(pack) == most or size + self.triples[p] > QUERY_TRIPLES):
                 yield pack
                 pack, size = [], 0
             pack.append(p)
@@ -170,12 +178,27 @@ class Server:
 
     def _stars(self, pack: Sequence[Term], inverse: bool) -> Counter[Star]:
         stars: Counter[Star] = Counter()
-        options = self._star_options(pack, inverse)
-        for p, type_set, arms, key, n in self._select("stars", "p type_set arms key n", **options):
+        for p, type_set, arms, key, n in self._star_rows(pack, inverse):
             star = self._star(p, type_set, arms)
             stars[star] += _number(n)
             self._keys[inverse, star] = _text(key)
         return stars
+
+    def _star_rows(self, pack: Sequence[Term], inverse: bool) -> list[tuple[Term, ...]]:
+        """Packed, unless the server is found not to join texts of that length."""
+        options = self._star_options(pack, inverse)
+        if self._packing:
+            parts = 1 + any(self.triples[p] > ROW_TRIPLES for p in pack)
+            with suppress(RefusedError):
+                rows = [
+                    (p, *map(literal, star.split(",")))
+                    for p, stars in self._select("stars", "p stars", packed=parts, **options)
+                    for star in _text(stars).split(";")
+                ]
+                if all(len(row) == 5 for row in rows):
+                    return rows
+            self._packing = False
+        return self._select("stars", "p type_set arms key n", packed=0, **options)
 
     def _unsound(self, pack: Sequence[Term], found: Sequence[Mapping[Star, int]]) -> set[Term]:
         """The properties whose stars miss their number of triples, or differ by direction."""
@@ -191,7 +214,8 @@ class Server:
         return {p for p, n in left.items() if n} | {key[0] for key, n in links.items() if n}
 
     def _star_options(self, pack: Sequence[Term], inverse: bool) -> dict[str, Any]:
-        return {"properties": {"terms": pack}, "detail": self._detail, "inverse": inverse}
+        options = {"properties": {"terms": pack}, "detail": self._detail, "inverse": inverse}
+        return options | {"twins": not self._twins.isdisjoint(pack)}
 
     def _star(self, property: Term, code: Term, arms: Term) -> Star:
         type_set, words = self._type_set(_text(code)), _text(arms).split()

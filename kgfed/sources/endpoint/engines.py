@@ -45,7 +45,7 @@ _PLAIN = Traits(keeps_literals=False, knows_unicode=False, knows_triple_terms=Fa
 _KNOWN = {
     "Oxigraph": OXIGRAPH,
     "Virtuoso": _PLAIN._replace(
-        stored_as={_WKT: _GEOMETRY}, mends="integers and dates", trusted=False
+        stored_as={_WKT: _GEOMETRY}, mends="integers and dates", trusted=False, splits_strings=True
     ),
     "Blazegraph": _PLAIN._replace(mends="dates", adds_zones=True),
     "QLever": _PLAIN._replace(
