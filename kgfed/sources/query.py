@@ -46,9 +46,12 @@ class Query:
         """The same query, for any `limit` of its rows; for all, if it has no more."""
         return Query("first", self.columns, query=self, limit=limit)
 
-    def ended(self) -> "Query":
-        """The same query with one more row, which alone binds a last column."""
-        return Query("ended", [*self.columns, "kgfed_end"], query=self)
+    def ended(self, *, sort: bool = True) -> "Query":
+        """The same query with one more row, which alone binds a last column.
+
+        :param sort: make that row the last, on a server that may take a UNION in any order.
+        """
+        return Query("ended", [*self.columns, "kgfed_end"], query=self, sort=sort)
 
     def count(self) -> "Query":
         """A query for the number of its rows."""

@@ -64,6 +64,11 @@ LITERAL_SHAPES = """
             [ sh:path :seen ; sh:minInclusive "2020-01-01T00:00:00"^^xsd:dateTime ],
             [ sh:path :place ; sh:datatype <http://www.opengis.net/ont/geosparql#wktLiteral> ] .
 """
+#: Axioms that LUBM's data breaks.
+LUBM_AXIOMS = """
+    @prefix ub: <http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#> .
+    ub:GraduateStudent owl:disjointWith ub:ResearchAssistant . ub:name a owl:FunctionalProperty .
+"""
 SH = "@prefix sh: <http://www.w3.org/ns/shacl#> . "
 
 COMMANDS = {
@@ -76,7 +81,17 @@ COMMANDS = {
     "validate": lambda graph, given: kgfed.validate(graph, given.shapes),
 }
 #: The keys that tell where and how an answer was found, or that only illustrate it.
-_ABOUT = {"sources", "warnings", "missing", "examples", "labels", "only_in_combination"}
+_ABOUT = {
+    "sources",
+    "warnings",
+    "missing",
+    "examples",
+    "example",
+    "violated",
+    "labels",
+    "origins",
+    "only_in_combination",
+}
 
 
 def essence(result):

@@ -114,13 +114,13 @@ def test_a_server_that_never_repeats_its_order(serve):
     text = DATA + "[] :p 1 . " * 25  # rows that share a key
     proxy = serve(shuffled(embedded(text), 10))
     assert len(kgfed.open_graph(proxy.url).match()) == len(triples_of(text))
-    assert any("ORDER BY" in request.query for request in proxy.log)
+    assert any("ORDER BY STR" in request.query for request in proxy.log)
 
 
 def test_data_that_changes_under_the_pages(serve):
     before, after = (capped(embedded(text), 10) for text in (DATA, DATA + ":new :p 1, 2 ."))
     proxy = serve(before)
-    graph = after_opening(proxy, lambda r: (after if "ORDER BY" in r.query else before)(r))
+    graph = after_opening(proxy, lambda r: (after if "LIMIT" in r.query else before)(r))
     with pytest.raises(kgfed.IncompleteError, match="changing"):
         graph.select(EVERYTHING)
 
@@ -139,7 +139,7 @@ def test_an_answer_too_long_for_memory_is_paged(serve, monkeypatch):
     monkeypatch.setattr(transport, "MAX_ANSWER", 100_000)
     proxy = serve(embedded(CHAIN))
     assert kgfed.open_graph(proxy.url).match() == set(triples_of(CHAIN))
-    assert sum("ORDER BY" in request.query for request in proxy.log) > 2
+    assert sum("ORDER BY STR" in request.query for request in proxy.log) > 2
 
 
 @pytest.mark.parametrize(

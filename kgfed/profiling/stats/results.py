@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kgfed.rdf.terms import Term, is_iri
+from kgfed.rdf.vocabulary import namespace
 from kgfed.sources import Result
 
 
@@ -115,8 +116,3 @@ class Statistics(Result):
 def ranked(counts: Mapping[str, int]) -> dict[str, int]:
     """Counts, the largest first."""
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
-
-
-def namespace(iri: Term) -> str:
-    mark = next((mark for mark in "#/" if mark in iri), ":")
-    return iri[: iri.rfind(mark) + 1]

@@ -200,7 +200,7 @@ class Client:
         """How many retries a failure deserves, given the seconds that the attempts have taken."""
         if isinstance(error, RowCapError):  # a passing cut must not make every page small
             known, self._cap = self._cap, error.cap
-            return 0 if error.cap == known or spent >= SLOW else self._retries
+            return 0 if error.cap == known or spent >= QUICK else self._retries
         if isinstance(error, BusyError):
             return self._retries if self.reached or not isinstance(error, UnreachableError) else 0
         if isinstance(error, BrokenError) or (isinstance(error, PartialError) and not error.final):

@@ -28,8 +28,6 @@ from kgfed.sources.query import Query
 LARGEST = 9_000
 #: Pages are not made smaller than this for a server that gives up on them.
 SMALLEST = 50
-#: The engines that are known to answer the branches of a UNION in turn.
-_IN_ORDER = ("Virtuoso", "Oxigraph")
 
 
 def _keeping(rows: Sequence[Row], error: IncompleteError) -> IncompleteError:
@@ -150,8 +148,6 @@ class Server:
     engine: str | None = None
     #: Whether a blank node keeps its label from one answer to the next.
     stable: bool | None = None
-    #: The most rows in one whole answer so far. A shorter answer was not cut by a row cap.
-    longest: int = 0
     #: Where it has cut an answer.
     cap: int | None = None
 
@@ -187,7 +183,7 @@ class Reader:
     def _with_blanks(self, query: Query) -> list[Row]:
         both = Query("with_blanks", (*query.columns, "kgfed_s", "kgfed_p", "kgfed_o"), query=query)
         try:
-            rows = self._confirmed(both, self._ask(both.ended()))
+            rows = self._confirmed(both, self._ask_to_end(both))
         except UnavailableError:
             raise
         except IncompleteError as error:
@@ -213,7 +209,7 @@ class Reader:
         received: Sequence[Row] = ()
 
         def fetch(asked: Query) -> Answer:
-            answer = self._ask(asked.ended() if asked is query else asked)
+            answer = self._ask_to_end(asked) if asked is query else self._ask(asked)
             self._check_terms(asked, answer.rows, rounded=query.template != "with_digits")
             return answer
 
@@ -259,26 +255,22 @@ class Reader:
     def _confirmed(self, query: Query, answer: Answer) -> list[Row]:
         """Count the rows of an answer that may have been cut without a word.
 
-        A row cap cuts only answers as long as the longest so far, and a timeout only slow ones.
-        The row that marks the end shows both, unless the server may send it before others.
+        Such is a slow one from some servers, and one in which the end mark did not come last.
         """
         server, length = self.server, len(answer.rows)
         self._check_zero(query, answer)
-        if answer.ended and server.engine in _IN_ORDER:
-            return answer.rows
         doubtful = self._may_have_timed_out(answer) and (not length or server.engine == "GraphDB")
         filled = query.template == "first" and length == query.parameters["limit"]
-        if (length >= max(server.longest, 2) or doubtful) and not filled:
+        if (doubtful or not answer.ended) and not filled:
             if (total := self._count(query)) > length:
                 raise RowCapError(length + 1 if length > 1 else LARGEST)
             if total < length:
                 raise IncompleteError(f"{length:,} rows came back, but their count is {total:,}")
-            server.longest = max(server.longest, length)
         return answer.rows
 
     def _count(self, query: Query) -> int:
         count = query.count()
-        self._check_zero(count, answer := self._ask(count.ended()))
+        self._check_zero(count, answer := self._ask_to_end(count))
         return numbers_of(answer.rows)[0]
 
     def _check_zero(self, query: Query, answer: Answer) -> None:
@@ -313,6 +305,10 @@ class Reader:
 
     def _ask(self, query: Query) -> Answer:
         return self.server.client.ask(query, self.dataset, self.timeout)
+
+    def _ask_to_end(self, query: Query) -> Answer:
+        """Virtuoso takes a UNION in order, and would go on to sort an answer that it gave up."""
+        return self._ask(query.ended(sort=self.server.engine != "Virtuoso"))
 
     def _spelled(self, rows: Sequence[Row]) -> list[Row]:
         """Distinct rows in kgfed's spelling, in which equal terms share their memory."""
