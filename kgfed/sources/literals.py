@@ -142,7 +142,7 @@ def properties_with(source: Source, kind: Literal["literal", "triple"]) -> set[T
 
 def _is_queried(part: Source) -> TypeGuard[SparqlSource]:
     """Files that are read through a vocabulary are not: a query would respell their literals."""
-    return isinstance(part, SparqlSource) and not part.traits.keeps_literals
+    return isinstance(part, SparqlSource) and (part.remote or not part.traits.keeps_literals)
 
 
 def _space(datatype: Term) -> str:
