@@ -115,7 +115,7 @@ class Findings:
             notes.missing.append(
                 "not all owl:sameAs links were read, so two individuals that are counted may be one"
             )
-        if entities_complete and not (self.testable or scope or patterns or unsatisfiable):
+        if entities_complete and not (self.testable or scope or patterns or reasons):
             notes.warnings.append(
                 "the graph has no axiom that could be violated, so finding nothing says nothing; "
                 "give the ontology with --schema, or choose its graph with --graph"

@@ -43,7 +43,7 @@ from kgfed.rdf import vocabulary as v
 from kgfed.rdf.datatypes import CALENDAR, DATATYPES, is_ill_typed
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import LINKED, Notes, Source, TableSource, report_gap, watching
-from kgfed.sources.literals import ill_typed, other_calendar_type
+from kgfed.sources.literals import ill_typed, other_calendar_type, uncheckable
 
 KINDS = (KIND, *records.KINDS)
 _WELL_TYPED: Check = (records.DATATYPE, Phrase("a literal must spell a value of its datatype"))
@@ -122,14 +122,15 @@ class _Search:
         closure, rules = Closure(RoleGraph(axioms)), read_rules(axioms)
         used = self._graph.used(roles_in(closure, rules, DATATYPES))
         plan = Plan(closure, rules, used, self._kinds)
+        plan.datatypes -= uncheckable(self._graph, {d: plan.ranged(d) for d in plan.datatypes})
         rule_search = RuleSearch(self._graph, plan, self._checklist, self._limit, self._scope)
         rule_search.run(
             known,
             any_role=bool(self._classes.large or self._part),
             tick=self._ontology.complete and (settled or not self._classes.large),
         )
-        nodes = holdings_of(self._classes.assertions, closure).keys()
-        rule_search.add_aliases({*nodes}, self._part.nodes if self._part else ())
+        self._holdings = holdings_of(self._classes.assertions, closure)
+        rule_search.add_aliases({*self._holdings}, self._part.nodes if self._part else ())
         return rule_search
 
     def _search_above(self) -> None:
@@ -170,7 +171,8 @@ class _Search:
         assertions = classes.assertions
         if KIND in self._kinds and (classes.overflows or self._scope):
             assertions = assertions.union(model.triples)  # of nodes that were not listed
-        holdings = holdings_of(assertions, closure)
+        same = assertions is classes.assertions
+        holdings = self._holdings if same else holdings_of(assertions, closure)
         self._join_names(findings, holdings)
         prover = Prover(closure, path_limit)
         if KIND in self._kinds:

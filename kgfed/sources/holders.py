@@ -99,11 +99,8 @@ def _ask(part: Source, roles: set[Role], distinct: str) -> dict[Role, int]:
 
 
 def _count_in(graph: Encoded, roles: Collection[Role]) -> dict[Role, int]:
-    instances = np.bincount(graph.pairs(TYPE)[1])
     return {
-        role: int(instances[graph.ids[role.term]])
-        if role.kind == "type"
-        else len(_holders_in(graph, role))
+        role: graph.instances[role.term] if role.kind == "type" else len(_holders_in(graph, role))
         for role in roles
     }
 
