@@ -24,10 +24,10 @@ class Block:
     entities: tuple[Term, ...]
     choices: tuple[Sequence[Triple], ...]
     excluded: Collection[tuple[Triple, ...]] = ()
+    size: int = field(init=False)
 
-    @property
-    def size(self) -> int:
-        return prod(map(len, self.choices)) - len(self.excluded)
+    def __post_init__(self) -> None:
+        self.size = prod(map(len, self.choices)) - len(self.excluded)
 
     def __iter__(self) -> Iterator[tuple[Triple, ...]]:
         return (chosen for chosen in product(*self.choices) if chosen not in self.excluded)

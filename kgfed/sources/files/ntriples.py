@@ -26,7 +26,6 @@ from kgfed.threads import Pipeline
 #: Characters that are split at a time. A shorter file is not worth the import of pyarrow.
 BATCH = 4_000_000
 _DIRECTIVES = "@prefix ", "PREFIX "
-_LEADS = [int.from_bytes(f"\n{word[0]}".encode(), "little") for word in _DIRECTIVES]
 
 
 def read_lines(pieces: Iterable[Piece], syntax: ox.RdfFormat, intake: Intake) -> None:
@@ -51,9 +50,9 @@ def read_lines(pieces: Iterable[Piece], syntax: ox.RdfFormat, intake: Intake) ->
 
 def _start_of_turtle(text: str) -> int:
     """Where the first prefix is declared, as when a Turtle file was joined on; else the end."""
-    data = text.encode()  # pairs of bytes are compared ten times as fast as text is searched
-    pairs = (np.frombuffer(data, "<u2", (len(data) - shift) // 2, shift) for shift in (0, 1))
-    if text[:1] not in "@P" and not any((part == lead).any() for part in pairs for lead in _LEADS):
+    data = np.frombuffer(f"\n{text}".encode(), np.uint8)  # five times as fast as a search
+    initials = data[1:].take(np.flatnonzero(data[:-1] == ord("\n"))).tobytes()
+    if b"@" not in initials and b"P" not in initials:
         return len(text)
     starts = [0] if text.startswith(_DIRECTIVES) else []
     starts += [found + 1 for word in _DIRECTIVES if (found := text.find("\n" + word)) >= 0]

@@ -12,8 +12,8 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyoxigraph as ox
 
+from kgfed.rdf.strict import is_valid_iri
 from kgfed.rdf.vocabulary import XSD
 from kgfed.sources.memory.lexicon import Ids, Mask
 from kgfed.sources.memory.space import Array
@@ -97,7 +97,7 @@ def used_tokens(rows: Ids, plain: Mask, kinds: Array) -> Mask:
 def _kind(token: str) -> int:
     first = token[:1]
     if first == "<":
-        return IRI if token[-1] == ">" and _is_iri(token[1:-1]) else ODD
+        return IRI if token[-1] == ">" and is_valid_iri(token[1:-1]) else ODD
     if first == '"':
         return LITERAL if (text := TEXT.match(token)) and _fits(token[text.end() :]) else ODD
     return BLANK if BLANK_NODE.fullmatch(token) else ODD
@@ -110,12 +110,4 @@ def _fits(suffix: str) -> bool:
 
 @lru_cache(maxsize=256)
 def _is_datatype(text: str) -> bool:
-    return text != XSD + "string" and _is_iri(text)
-
-
-def _is_iri(text: str) -> bool:
-    try:
-        ox.NamedNode(text)
-    except ValueError:
-        return False
-    return True
+    return text != XSD + "string" and is_valid_iri(text)

@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,8 @@ Array = NDArray[Any]
 
 #: Rows that are worked on at a time, so that no temporary array is as long as the graph.
 BLOCK = 1 << 18
+#: The bytes from which a column in memory has pages of its own.
+_OWN_PAGES = 1 << 21
 _CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
 
 
@@ -84,6 +87,7 @@ class Column:
         self._space, self._expected = space, expected
         self._room: Array = np.empty(0, dtype)
         self._size = 0
+        self._pages: mmap.mmap | None = None
         self._file: IO[bytes] | None = None
 
     def __len__(self) -> int:
@@ -115,11 +119,10 @@ class Column:
     def append(self, values: Array) -> None:
         end = self._size + len(values)
         if self._file is None and end > len(self._room):
-            size = max(self._expected, end + end // 2)
-            self._space.make_room(size * self._room.itemsize)
+            size = max(self._expected, end + end // 3)
+            self._space.make_room((size - len(self._room)) * self._room.itemsize)
             if self._file is None:
-                held, self._room = self.array, np.empty(size, self._room.dtype)
-                self._room[: self._size] = held
+                self._grow(size)
         if self._file is None:
             self._room[self._size : end] = values
         else:
@@ -134,8 +137,30 @@ class Column:
 
     def move_to_disk(self) -> None:
         if self._file is None:
-            held, self._room = self.array, self._room[:0].copy()
+            held, self._room, self._pages = self.array, self._room[:0].copy(), None
             self._write(0, held)
+
+    def _grow(self, size: int) -> None:
+        """Linux can extend pages of our own without a copy, which would double the memory."""
+        dtype, length = self._room.dtype, size * self._room.itemsize
+        try:
+            if self._pages is not None:
+                self._room = np.empty(0, dtype)
+                with suppress(BufferError):  # an array that was taken is still in use
+                    self._pages.resize(length)
+                self._room = np.frombuffer(self._pages, dtype)
+            if len(self._room) < size:
+                held = self.array
+                if sys.platform == "linux" and length > _OWN_PAGES:
+                    self._pages = mmap.mmap(-1, length, mmap.MAP_PRIVATE)
+                    with suppress(OSError):
+                        self._pages.madvise(mmap.MADV_HUGEPAGE)
+                    self._room = np.frombuffer(self._pages, dtype)
+                else:
+                    self._room = np.empty(size, dtype)
+                self._room[: self._size] = held
+        except OSError as error:
+            raise MemoryError(error.strerror) from error
 
     def _write(self, start: int, values: Array) -> None:
         try:
