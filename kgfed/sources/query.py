@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import cast
 
 import jinja2
@@ -26,6 +26,10 @@ class Query:
         self.parameters = parameters
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         template = _environment().get_template(f"{self.template}.rq.j2")
         projection = " ".join(f"?{column}" for column in self.columns)
         text = template.render(columns=projection, **self.parameters).strip()

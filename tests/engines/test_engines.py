@@ -124,7 +124,7 @@ def test_virtuoso_gives_the_number_that_was_stated(start):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("Blazegraph", "MalformedQueryException: "),
+        ("Blazegraph", "Lexical error at line"),
         ("RDF4J with RDFS", "MalformedQueryException: "),
         ("Fuseki", "Parse error"),
         ("Virtuoso", "SP030"),

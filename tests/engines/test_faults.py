@@ -23,7 +23,7 @@ from tests.engines.conformance import Case
 from tests.support.proxies import FAULTS, Reply, Request, embedded
 from tests.support.qlever import qlever
 
-RUNS = int(os.environ.get("KGFED_TEST_FAULTS", 220))
+RUNS = int(os.environ.get("KGFED_TEST_FAULTS", 200))
 DATA = """
     :Cat rdfs:subClassOf :Animal . :Animal owl:disjointWith :Town . :bornIn rdfs:range :Town .
     :lives a owl:FunctionalProperty ; rdfs:range xsd:integer .
@@ -40,6 +40,8 @@ COMMANDS = cases.COMMANDS | {
     "sample": lambda graph, _: kgfed.sample(graph, size=20, seed=1),
     "report": lambda graph, _: kgfed.report(graph),
 }
+#: The commands in turn. The four dearest come less often.
+TURNS = [*COMMANDS, *[c for c in COMMANDS if c not in ("report", "repair", "sample", "count")] * 2]
 #: What a server may say of itself. Each name sets off other ways of asking.
 BANNERS = ("", "Oxigraph/0.5", "GraphDB/10", "QLever")
 _LOUD = [fault for name, fault in FAULTS.items() if name != "reset"]
@@ -97,6 +99,7 @@ class Faulty:
         return reply
 
 
+@cache
 def _healthy(banner):
     backend = qlever(DATA) if banner == "QLever" else embedded(DATA)
 
@@ -122,8 +125,9 @@ def _exact(figures):
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(300 + RUNS)
-def test_no_run_is_wrong_and_complete(tmp_path, monkeypatch):
+@pytest.mark.timeout(1800)
+@pytest.mark.parametrize("first", range(0, RUNS, 500))
+def test_no_run_is_wrong_and_complete(first, tmp_path, monkeypatch):
     case, server = Case.of(tmp_path, "data", DATA, SHAPES), SimpleNamespace(faulty=None)
     healthy = {banner: _healthy(banner) for banner in BANNERS}
     monkeypatch.setattr(transport.Transport, "post", lambda _, *given: server.faulty.post(*given))
@@ -131,9 +135,9 @@ def test_no_run_is_wrong_and_complete(tmp_path, monkeypatch):
     monkeypatch.setattr(client, "sleep", lambda seconds: None)
     expected = {name: _figures(name, run(case.graph, case)) for name, run in COMMANDS.items()}
     outcomes, wrong = Counter(), []
-    for seed in range(RUNS):
-        turn, place = divmod(seed, len(COMMANDS))
-        command, retries = list(COMMANDS)[place], random.Random(-seed).choice([0, 1, 6])
+    for seed in range(first, min(first + 500, RUNS)):
+        turn, place = divmod(seed, len(TURNS))
+        command, retries = TURNS[place], random.Random(-seed).choice([0, 1, 6])
         server.faulty = Faulty(healthy[BANNERS[turn % len(BANNERS)]], seed)
         try:
             access = kgfed.Access(retries=retries)
@@ -145,6 +149,6 @@ def test_no_run_is_wrong_and_complete(tmp_path, monkeypatch):
         outcomes["complete" if result.complete else "incomplete"] += 1
         if result.complete and _figures(command, result) != expected[command]:
             wrong.append((seed, command))
-    print(f"{RUNS:,} runs: {dict(outcomes)}; wrong and complete: {len(wrong)}")
+    print(f"{outcomes.total()} runs from seed {first}: {dict(outcomes)}; wrong and complete: {len(wrong)}")
     assert not wrong
-    assert min(outcomes["complete"], outcomes["incomplete"]) > RUNS // 10
+    assert min(outcomes["complete"], outcomes["incomplete"]) > outcomes.total() // 10

@@ -44,7 +44,7 @@ class Server:
     def _start(self, command, folder):
         with (folder / "server.log").open("wb") as log:
             self._process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        deadline = time.monotonic() + 180
+        self.pid, deadline = self._process.pid, time.monotonic() + 180
         while self._process.poll() is None and time.monotonic() < deadline:
             try:
                 if requests.post(self.url, data={"query": "SELECT * {}"}, timeout=10).ok:
