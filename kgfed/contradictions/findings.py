@@ -56,6 +56,8 @@ class Findings:
         self.coverage: Coverage | None = None
         self.unchecked: list[Check] = []
         self.names_joined = True
+        #: Evidence that no clash was derived from. Some may matter if there are `limits`.
+        self.bystanders: set[Triple] = set()
         self.advice: tuple[Step, ...] = ()
         self.unlisted = Unlisted()
         self._added: set[tuple[Triple, ...]] = set()

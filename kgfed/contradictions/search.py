@@ -238,6 +238,7 @@ def _apply_rules(
     explainer.add_clashes(saturation, prover)
     explainer.add_ill_typed(literals)
     explainer.finish()
+    findings.bystanders = explainer.bystanders
     if saturation.cut_short:
         report_gap("transitive properties, chains or keys link too many pairs to follow them all")
     reasons = {

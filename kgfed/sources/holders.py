@@ -39,16 +39,19 @@ def count_holders(graph: Source, roles: Collection[Role]) -> tuple[dict[Role, in
     return counts | {role: len(nodes) for role, nodes in listed.items()}, shared - listed.keys()
 
 
-def count_links(graph: Source, properties: Collection[Term]) -> Counter[Term]:
-    """About how many triples some properties have: one that cannot be counted is left out."""
+def count_links(graph: Source, properties: Collection[Term]) -> tuple[Counter[Term], bool]:
+    """The triples of some properties, summed over the sources, and whether all were counted."""
+    whole = True
     counts: Counter[Term] = Counter()
     roles = {Role("subject", p) for p in properties}
     for part in graph.parts if roles else ():
         if (arrays := part.arrays()) is not None:
             counts.update({p: len(arrays.pairs(p)[0]) for p in properties})
         elif isinstance(part, SparqlSource):
-            counts.update({r.term: n for r, n in _ask(part, roles, "?role ?x ?y").items()})
-    return counts
+            answer = _ask(part, roles, "?role ?x ?y")
+            counts.update({role.term: count for role, count in answer.items()})
+            whole &= len(answer) == len(roles)
+    return counts, whole
 
 
 def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Term]]:

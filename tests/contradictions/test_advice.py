@@ -159,3 +159,17 @@ def test_a_part_is_not_weighed_against_the_whole_graph():
 def test_axioms_that_clash_by_themselves_free_no_individual():
     (step,) = kgfed.analyse(graph_of("owl:Thing owl:equivalentClass owl:Nothing .")).advice
     assert (step.action, step.clears, step.figures["clashing"]) == ("remove-axiom", 0, 0)
+
+
+def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
+    def refuse(self, query):
+        if query.template == "role_counts":
+            raise kgfed.IncompleteError("refused")
+        return select(self, query)
+
+    with open_graph(oxigraph.url, graphs=oxigraph.load(STATIONS)) as graph:
+        select = type(graph).select
+        monkeypatch.setattr(type(graph), "select", refuse)
+        result = kgfed.analyse(graph)
+    assert result.complete and any("less evidence" in text for text in result.warnings)
+    assert (result.advice[0].clears, result.advice[0].figures["holders"]) == (12, None)

@@ -25,7 +25,12 @@ def diagnose(findings: Findings, graph: Source, notes: Notes, *, whole: bool = T
     :param whole: whether the whole graph was searched. If not, its counts would mislead.
     """
     gaps = notes.finish(graph.outline()).missing or findings.unlisted.reasons
-    return Diagnosis(findings, graph if whole else None, complete=not gaps)
+    diagnosis = Diagnosis(findings, graph if whole else None, complete=not gaps)
+    if diagnosis.witnesses.refused:
+        notes.warnings.append(
+            "some counts behind the advice could not be had, so it rests on less evidence"
+        )
+    return diagnosis
 
 
 class Diagnosis:

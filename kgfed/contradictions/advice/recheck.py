@@ -30,6 +30,11 @@ class Recheck:
         counter = findings.counter
         self._entities, self._kinds = counter.entities, findings.kinds
         assertions = counter.evidence - findings.axioms
+        if not findings.limits:  # every derivation was followed
+            names = counter.entities
+            assertions -= {
+                t for t in findings.bystanders if t[1] != v.SAME_AS and names.isdisjoint(t[::2])
+            }
         self._roles = {Role("type", o) for _, p, o in assertions if p == v.TYPE}
         for p in {p for _, p, _ in assertions}:
             self._roles.update((Role("subject", p), Role("object", p)))

@@ -99,6 +99,8 @@ class Witnesses:
         self.counts: dict[Role, int] = {}
         #: The roles whose counts may have a holder twice, as several sources gave them.
         self.rough: set[Role] = set()
+        #: Whether a source left some question unanswered.
+        self.refused = False
         self._count(self._clashing.keys() - {LINK})
         scales = {role: case.scale for case in cases if case.scale > 1 for role in case.roles}
         #: For each role that was counted, the share of its holders that clash.
@@ -185,10 +187,13 @@ class Witnesses:
             self._holders |= holders_by_role(graph, wanted - self._holders.keys())
             samples = [self._sample(found) for found in few]
             self._look_at({node for sample in samples for node in sample})
+        self.refused |= bool(notes.missing)
         linked = {
             r.term for f in few if f.others for r in f.roles if r.kind != "type" and counts[r]
         }
-        self._links |= count_links(graph, linked - self._links.keys())
+        links, whole = count_links(graph, linked - self._links.keys())
+        self._links |= links
+        self.refused |= not whole
         for found, sample in zip(few, samples, strict=True):
             found.asked, found.bulk = len(sample), self._bulk(found)
             found.confirming = sum(self._bears_out(found.readings, self._held[x]) for x in sample)
@@ -199,6 +204,7 @@ class Witnesses:
             counts, rough = count_holders(self._graph, roles)
             self.counts.update(counts)
             self.rough |= rough
+            self.refused |= any(is_iri(role.term) for role in roles - counts.keys())
 
     def _bulk(self, found: Testimony) -> float:
         """Two hubs with a thousand links each outweigh five things with one."""

@@ -66,6 +66,8 @@ class MinimalSets(Generic[F]):
         self, ways: Callable[[F], Iterable[tuple[Iterable[Triple], Sequence[F]]]], work: int
     ) -> None:
         self.cut_short = False
+        #: The triples of all ways that were looked at, minimal or not.
+        self.met: set[Triple] = set()
         self._ways = ways
         self._known: dict[F, list[Reason]] = {}
         self._work = self._shared = work
@@ -87,6 +89,8 @@ class MinimalSets(Generic[F]):
 
     def of(self, triples: Iterable[Triple], facts: Sequence[F]) -> Iterator[Reason]:
         """The triples, joined with a minimal set for each fact, in every way."""
+        base = frozenset(triples)
+        self.met |= base
         choices = []
         for fact in facts:
             if fact not in self._known:
@@ -94,7 +98,6 @@ class MinimalSets(Generic[F]):
             if not self._known[fact]:
                 return
             choices.append(self._known[fact])
-        base = frozenset(triples)
         for place, chosen in enumerate(product(*choices)):
             joined = base.union(*chosen)
             if not self.spend(1 + len(joined) // 8) and place:
@@ -117,7 +120,8 @@ class MinimalSets(Generic[F]):
                 if self._looks < 0:
                     self.cut_short = True
                     return ways
-                ways[fact].append((frozenset(triples), premises))
+                ways[fact].append((own := frozenset(triples), premises))
+                self.met |= own
                 for premise in premises:
                     if premise not in ways and premise not in self._known:
                         ways[premise] = []
@@ -181,6 +185,8 @@ class Explainer:
     def __init__(self, counter: SupportCounter) -> None:
         #: Whether some justifications were not listed.
         self.cut_short = False
+        #: The evidence that was in no derivation of a clash, as far as these were followed.
+        self.bystanders: set[Triple] = set()
         self._counter = counter
         self._groups: dict[_Group, tuple[Violation, list[Block]]] = {}
         self._met: set[AbstractTriples] = set()
@@ -219,7 +225,9 @@ class Explainer:
                 nodes.update(clash.nodes)
         names = {x for node in set(map(model.node, nodes)) for x in model.names(node)}
         self._counter.entities.update(name for name in names if not is_literal(name))
-        self._counter.evidence |= derivations.index.around(names)
+        around = derivations.index.around(names)
+        self.bystanders = around - sets.met - self._counter.evidence
+        self._counter.evidence |= around
         self.cut_short = sets.cut_short or derivations.cut_short
 
     def finish(self) -> None:
