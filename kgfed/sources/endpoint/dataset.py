@@ -160,10 +160,7 @@ class _Finder:
     def _of_virtuoso(self, *, listing: bool) -> Scope:
         """Its default graph is all graphs, unless the host has been given one of its own."""
         words = "all graphs but Virtuoso's own"
-        if not self._host_graphs and (
-            self.behaviour.shows_itself
-            or not self._select("graph_probe", "p", graph=VIRTUOSO_GRAPHS[0])
-        ):
+        if self.behaviour.shows_itself and not self._host_graphs:
             prologue = f"{Query('virtuoso_exclude', (), graphs=VIRTUOSO_GRAPHS)}\n"
             return Scope(words, Dataset((), prologue), None, unnamed=False)
         with suppress(PartialError, BrokenError, RefusedError):
@@ -172,8 +169,8 @@ class _Finder:
                 return Scope(words, Dataset.of(named), named, unnamed=False)
         which = f" ({self._host_graphs})" if self._host_graphs else ""
         warning = (
-            f"{self._name} has a default graph of its own{which}, and no other was read; "
-            "name others with --graph"
+            f"{self._name} {'has' if which else 'may have'} a default graph of its own{which}, "
+            "and no other was read; name others with --graph"
         )
         scope = f"the server's default graph{which}"
         if re.fullmatch(r"[^\s,]+", self._host_graphs):
