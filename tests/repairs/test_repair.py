@@ -42,6 +42,14 @@ def cheapest(triples, weight, is_clean):
     return best
 
 
+def probes(triples):
+    """A new instance for each class but those that one axiom declares empty."""
+    meant = {s for s, p, o in triples if p in (v.SUBCLASS, v.EQUIVALENT_CLASS) and o == v.NOTHING}
+    meant |= {o for s, p, o in triples if (s, p) == (v.NOTHING, v.EQUIVALENT_CLASS)}
+    classes = {term for triple in triples for term in triple if term.startswith(EX + "C")}
+    return {(f"{EX}x-{n}", v.TYPE, cls) for n, cls in enumerate(sorted(classes - meant))}
+
+
 def deleted(result):
     return {deletion.triple for deletion in result.deletions}
 
@@ -59,19 +67,22 @@ def test_random_graphs(options, data, schema):
     def weight(triple):
         return data if is_assertion(triple) else schema
 
+    def is_clean(rest):
+        return not clashing(rest | probes(rest) if schema < math.inf else rest)
+
     sizes = set()
     for seed in range(150):
         triples = random_graph(seed)
         result = repair(TableSource.of(triples), only=CLASSES, **options)
-        best = cheapest(triples, weight, lambda rest: not clashing(rest))
+        best = cheapest(triples, weight, is_clean)
         assert result.complete == (best < math.inf), seed
         if result.complete:
             assert (result.status, result.cost) == ("optimal", best), seed
             assert sum(map(weight, deleted(result))) == best, seed
-            assert not clashing(set(triples) - deleted(result)), seed
+            assert is_clean(set(triples) - deleted(result)), seed
             sizes.add(len(result.deletions))
         for deletion in result.deletions:
-            assert clashing(set(deletion.example.triples)), seed
+            assert not is_clean(set(deletion.example.triples)), seed
     assert {0, 1, 2} <= sizes
 
 
@@ -80,8 +91,8 @@ def test_random_graphs_of_every_kind():
     for seed in range(150):
         triples = naive_rl.random_graph(seed)
         result = repair(TableSource.of(triples), protect="none")
-        probes = {(f"{EX}x-{n}", v.TYPE, cls) for n, cls in enumerate(result.classes)}
-        best = cheapest(triples, lambda _: 1, lambda t, new=probes: not naive_rl.clashing(t | new))
+        mended = {(f"{EX}x-{n}", v.TYPE, cls) for n, cls in enumerate(result.classes)}
+        best = cheapest(triples, lambda _: 1, lambda t, new=mended: not naive_rl.clashing(t | new))
         assert (result.complete, len(result.deletions)) == (True, best), seed
         assert not naive_rl.clashing(set(triples) - deleted(result)), seed
         kinds |= {deletion.violation.kind for deletion in result.deletions}
