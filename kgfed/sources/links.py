@@ -12,7 +12,9 @@ from kgfed.sources.base import Role, Source
 from kgfed.sources.batching import batches
 from kgfed.sources.errors import PagingError
 from kgfed.sources.joins import join_in_client
-from kgfed.sources.memory.table import TableSource
+from kgfed.sources.memory.encoded import Encoded
+from kgfed.sources.memory.sorting import firsts
+from kgfed.sources.memory.space import Array
 from kgfed.sources.query import Query
 from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource, branches_of
 
@@ -68,6 +70,10 @@ def with_loops(source: Source, properties: Collection[Term]) -> set[Term]:
     found: set[Term] = set()
     for part in source.parts:
         used = {role.term for role in part.used([Role("subject", p) for p in properties])}
+        if (graph := part.arrays()) is not None:
+            for s, o in map(graph.pairs, used):
+                found.update(graph.decode(s[s == o]))
+            continue
         if isinstance(part, SparqlSource):
             try:
                 for batch in batches(used):
@@ -90,13 +96,25 @@ def _links(triples: Collection[Triple], family: Properties) -> Iterator[tuple[Te
 def _answer(source: Source, question: LinkQuestion) -> tuple[set[Term], set[Triple]]:
     roles = frozenset().union(*question)
     users = [part for part in source.parts if part.used(roles)]
-    if len(users) == len(question) == 1 and isinstance(table := users[0], TableSource):
-        graph = table.encoded()
-        ends = np.hstack([graph.pairs(p)[:: 1 if k == "subject" else -1] for k, p in roles])
-        if all(kind == "subject" for kind, _ in roles) or not graph.literal[ends[0]].any():
-            pairs = np.unique(ends[0].astype(np.int64) << 32 | ends[1])
-            return set(graph.decode(np.flatnonzero(np.bincount(pairs >> 32) > 1))), set()
+    if len(users) == 1 and (graph := users[0].arrays()) is not None:
+        links = [_distinct_links(graph, family) for family in question]
+        # Literals with two numbers may have one value, which matters where they must be equal.
+        ends = [keys >> 32 for keys in links] + [k.astype(np.int32) for k in links if links[1:]]
+        if not any(graph.literal[numbers].any() for numbers in ends):
+            if len(links) == 1:
+                near = ends[0][~firsts(ends[0])]
+            else:
+                near = np.intersect1d(links[0], links[1], assume_unique=True) >> 32
+            return set(graph.decode(near[firsts(near)])), set()
     return _by_value(source.match(predicates={role.term for role in roles}), question)
+
+
+def _distinct_links(graph: Encoded, family: Properties) -> Array:
+    """The sorted links of some properties, each as one number whose upper half is its near end."""
+    ends = np.hstack([graph.pairs(p)[:: 1 if k == "subject" else -1] for k, p in family])
+    keys: Array = ends[0].astype(np.int64) << 32 | ends[1]
+    keys.sort()
+    return keys[firsts(keys)]
 
 
 def _by_value(triples: set[Triple], question: LinkQuestion) -> tuple[set[Term], set[Triple]]:
