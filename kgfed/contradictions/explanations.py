@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from kgfed.contradictions.support import Cases, SupportCounter
@@ -60,10 +60,12 @@ class Explanations:
 
 def _terms(groups: Sequence[Group], entities: Iterable[Term]) -> Iterator[Term]:
     """The terms of the schema first, since each of them explains many entities."""
+    schema: list[Sequence[Term]] = []
     for cases, proofs in groups:
-        yield from (term for role in cases.route for term in role.terms)
-        yield from (term for triple in min(proofs, key=len) for term in triple)
-    yield from sorted(entities)
-    for cases, _ in groups:
-        for block in cases.blocks:
-            yield from (term for choice in block.choices for t in choice[:1] for term in t[::2])
+        schema += [role.terms for role in cases.route]
+        shortest = min(proofs, key=len)
+        schema += shortest
+    blocks = [block for cases, _ in groups for block in cases.blocks]
+    firsts = {id(choice): choice[0] for block in blocks for choice in block.choices if choice}
+    ends = (triple[::2] for triple in firsts.values())
+    return chain.from_iterable(chain(schema, [sorted(entities)], ends))
