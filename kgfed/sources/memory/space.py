@@ -21,6 +21,7 @@ Array = NDArray[Any]
 BLOCK = 1 << 18
 #: The bytes from which a column in memory has pages of its own.
 _OWN_PAGES = 1 << 21
+_M_ARENA_MAX = -8
 _CGROUP_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
 
 
@@ -47,6 +48,17 @@ def allowance() -> int:
     return min((limit for limit in limits if limit > 0), default=8 * 10**9) // 5
 
 
+def _spare_address_space() -> None:
+    """Under `ulimit -v`, keep glibc from setting 64 MB aside for each thread."""
+    with suppress(ImportError, OSError, AttributeError):
+        import resource
+
+        if sys.platform == "linux" and resource.getrlimit(resource.RLIMIT_AS)[0] > 0:
+            import ctypes
+
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 class Space:
     """Where columns live: in memory, until together they would take more than `limit` bytes.
 
@@ -54,6 +66,8 @@ class Space:
     """
 
     def __init__(self, limit: float = float("inf"), folder: Path | None = None) -> None:
+        if limit < float("inf"):
+            _spare_address_space()
         self.on_disk = False
         self._limit, self._folder = limit, folder
         self._columns: WeakSet[Column] = WeakSet()
