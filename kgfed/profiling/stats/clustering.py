@@ -1,7 +1,8 @@
 """A graph in memory as a network: its nodes, its pieces and its triangles."""
 
 from collections.abc import Iterator
-from itertools import repeat
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from kgfed.sources import Encoded
+from kgfed.threads import in_order
 
 Array = NDArray[Any]
 
 #: Paths of two links that are held in memory at once while triangles are counted.
-_PATHS = 4_000_000
+_PATHS = 2_000_000
 
 
 def node_mask(graph: Encoded) -> Array:
     """For each term, whether it is an IRI or a blank node that is a subject or an object."""
-    values = map(str.startswith, graph.terms, repeat(('"', "<<")))
-    nodes = np.zeros(len(graph.terms), bool)
-    nodes[graph.o] = True
-    nodes &= ~np.fromiter(values, bool, len(nodes))
-    nodes[graph.s] = True
-    return nodes
+    return graph.among(graph.o) & ~graph.literal & ~graph.starting("<<") | graph.among(graph.s)
 
 
 def pieces(size: int, starts: Array, ends: Array) -> Array:
@@ -82,9 +79,11 @@ def _tally(size: int, starts: Array, ends: Array) -> Array:
 def _closed_paths(first: Any, links: Any) -> Iterator[tuple[slice, Any]]:
     """For some rows at a time: how many paths along `first`, then `links`, each link closes."""
     paths = np.cumsum(first @ np.diff(links.indptr).astype(np.int64))
-    start = 0
-    while start < len(paths):
-        stop = max(start + 1, int(np.searchsorted(paths, paths[start] + _PATHS)))
-        rows = slice(start, stop)
-        yield rows, (first[rows] @ links).multiply(links[rows]).tocsr()
-        start = stop
+    ends = [0]
+    while (start := ends[-1]) < len(paths):
+        ends.append(max(start + 1, int(np.searchsorted(paths, paths[start] + _PATHS))))
+
+    def closed(rows: slice) -> tuple[slice, Any]:
+        return rows, (first[rows] @ links).multiply(links[rows]).tocsr()
+
+    return in_order(partial(closed, slice(*rows)) for rows in pairwise(ends))
