@@ -23,12 +23,15 @@ _COLUMNS = ["", "Time", "CPU of the server", "CPU of the client"]
 def tables(bench: Bench) -> Iterator[Table]:
     from tests.support.servers import Virtuoso
 
+    output = ["-o", bench.folder / "mined.ttl"]
+
     def measured(server: Virtuoso, command: str, code: str = "") -> tuple[Measure, float]:
         process = psutil.Process(server.pid)
         before = sum(process.cpu_times()[:2])
         words = [sys.executable, "-m", "kgfed", command, server.url, "--graph", GRAPH]
         place = ["env", f"PYTHONPATH={code}"] if code else []
-        run = bench.run([*place, *words, "--timeout", 1200, "--format", "json"], limit=3600)
+        options = ["--timeout", 1200, "--format", "json", *output * (command == "shapes")]
+        run = bench.run([*place, *words, *options], limit=3600)
         return run, sum(process.cpu_times()[:2]) - before
 
     lubm = bench.folder / "lubm-whole.nt"
@@ -37,7 +40,8 @@ def tables(bench: Bench) -> Iterator[Table]:
     with Virtuoso(Path(mkdtemp(dir=bench.folder)), max_rows=100, max_seconds=1200) as server:
         server.put(lubm.read_bytes(), GRAPH)
         run, cpu = measured(server, "shapes")
-    expect(run.json["shapes"] == bench.kgfed("shapes", lubm).json["shapes"], "the shapes differ")
+    from_file = bench.kgfed("shapes", lubm, *output)
+    expect(run.json["shapes"] == from_file.json["shapes"], "the shapes differ")
     caption = f"LUBM's {len(triples):,} triples on a Virtuoso that cuts answers at 100 rows:"
     yield Table(caption, _COLUMNS, [["`shapes`", *_cells(run, cpu)]])
 

@@ -81,7 +81,7 @@ OXIGRAPH = Traits(
     keeps_literals=False,
     stored_as=dict.fromkeys(BOUNDS.keys() - {XSD + "integer"}, XSD + "integer")
     | {XSD + "dateTimeStamp": XSD + "dateTime"},
-    mends="literals of xsd:byte and the other narrow datatypes",
+    mends="doubles, and literals of narrow datatypes such as xsd:byte,",
 )
 
 

@@ -90,7 +90,7 @@ _ABOUT = {
     "violated",
     "labels",
     "origins",
-    "only_in_combination",
+    "only_in_combination", "axioms", "imports",
 }
 
 

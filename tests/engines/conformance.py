@@ -113,6 +113,8 @@ def _row(name, folder, every):
                 print(name, title, command, verdict, *reasons[:1], sep=": ", flush=True)
                 if verdict == UNSURE and not all("not checkable here" in r for r in reasons):
                     verdict = WRONG  # these servers are healthy, and must be read in full
+                if verdict != SAME and title != "literals":
+                    verdict = WRONG  # a warning about literals excuses nothing else
                 differing[command] += [f"{title}: {verdict}"] * (verdict != SAME)
         kind = "stand-in" if name == "QLever" else "real"
         return [name, server.version, kind, *("; ".join(differing[c]) or SAME for c in COMMANDS)]

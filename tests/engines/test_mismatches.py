@@ -142,7 +142,8 @@ def test_two_spellings_are_one_value_to_count(text):
 
 @pytest.mark.parametrize("remote", [False, True])
 def test_an_annotation_is_no_contradiction_to_count(serve, remote):
-    text = """:note a owl:AnnotationProperty . :both a owl:AnnotationProperty, owl:DatatypeProperty .
+    text = """:note a owl:AnnotationProperty .
+        :both a owl:AnnotationProperty, owl:DatatypeProperty .
         :Cat owl:disjointWith :Town .
     """ + "".join(
         f"""{p} rdfs:domain :Town ; rdfs:range xsd:date .
@@ -158,3 +159,12 @@ def test_a_quoted_format_version_is_named(tmp_path):
     (tmp_path / "own.toml").write_text('format_version = "1"')
     with pytest.raises(kgfed.InputError, match=r"is a string .* without quotes"):
         kgfed.read_catalog(tmp_path / "own.toml")
+
+
+@pytest.mark.parametrize("value", ['"3"^^xsd:duration', '"-044"^^xsd:gYear'])
+def test_only_virtuoso_is_forgiven_its_spellings(serve, value):
+    text = f':a a :A ; :p {value}, "s" ; :q {value}, :b .'
+    mined = (
+        kgfed.mine_shapes(g) for g in (graph_of(text), kgfed.open_graph(serve(embedded(text)).url))
+    )
+    assert next(mined).proposals == next(mined).proposals

@@ -32,7 +32,8 @@ def table(result):
 
 def figures(result):
     assert result.complete, result.run.missing
-    return {key: value for key, value in data_of(result).items() if key != "sources"}
+    found = {key: value for key, value in data_of(result).items() if key != "sources"}
+    return found | {"warnings": [w for w in found["warnings"] if "not checkable here" not in w]}
 
 
 def everything(graph):

@@ -22,7 +22,7 @@ from kgfed.shapes.mine.file import (
     digests,
     integer,
 )
-from kgfed.shapes.validate.literals import Literals, datatype_of
+from kgfed.shapes.validate.literals import datatype_of
 from kgfed.shapes.validate.model import KGFED, NODE_KINDS, SH, WARNING, Compound, Path
 from kgfed.shapes.validate.neighbourhood import Neighbourhood
 from kgfed.sources import Source, in_full
@@ -36,9 +36,7 @@ IllFormed = Mapping[tuple[Term, Term], set[Term]]
 
 def ill_formed(source: Source) -> IllFormed:
     """Where literals would break a sh:datatype."""
-    literals = Literals(source)
-    wrong = in_full(lambda: ill_typed(source))
-    triples = {t for t in wrong if not literals.is_well_formed(t[2])}
+    triples = in_full(lambda: ill_typed(source))
     types = Neighbourhood(source).values(_CLASSES, {s for s, _, _ in triples})
     places = defaultdict(set)
     for s, p, o in triples:

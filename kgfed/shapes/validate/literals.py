@@ -16,10 +16,6 @@ from kgfed.sources import Query, Source, TableSource
 from kgfed.sources.base import OXIGRAPH
 from kgfed.sources.literals import blurred, stored_as
 
-#: What Virtuoso makes of well-formed literals: durations as numbers, and early years cut short.
-_RESPELLED = re.compile(
-    rf'"[-+.0-9e]+"\^\^<{XSD}\w*[dD]uration>|"-[0-9]{{3}}(-[-0-9:TZ+.]+)?"\^\^<{XSD}(date|gYear)\w*>'
-)
 _SIGNS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -124,10 +120,7 @@ class Literals:
         self.note(datatype)
         if datatype == XSD + "string":
             return {value for value in values if value[0] == value[-1] == '"'}
-        return {v for v in values if datatype_of(v) == datatype and self.is_well_formed(v)}
-
-    def is_well_formed(self, term: Term) -> bool:
-        return not is_ill_typed(term) or bool(not self._verbatim and _RESPELLED.fullmatch(term))
+        return {v for v in values if datatype_of(v) == datatype and not is_ill_typed(v)}
 
     def in_tests(self, *datatypes: Term) -> tuple[Term, ...]:
         """What DATATYPE() may say in a query of the literals that come back with some datatypes."""
