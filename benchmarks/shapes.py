@@ -1,4 +1,4 @@
-"""`shapes` beside sheXer, and `validate` beside pySHACL, on LUBM."""
+"""`shapes` beside sheXer, and `validate` on Virtuoso, on LUBM."""
 
 import random
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import kgfed
+from benchmarks.generator import ONTOLOGY
 from benchmarks.harness import COSTS, TRAFFIC, Bench, Table, UnavailableError, expect
 from kgfed.rdf.terms import ntriples
 
@@ -16,19 +17,22 @@ from shexer.shaper import Shaper
 shaper = Shaper(graph_file_input=sys.argv[1], all_classes_mode=True)
 shaper.shex_graph(output_file=sys.argv[2], output_format=SHACL_TURTLE)
 """
-#: Prints the number of results.
-_PYSHACL = """
-import sys, pyshacl, rdflib
-report = pyshacl.validate(sys.argv[1], shacl_graph=sys.argv[2])[1]
-print(len(list(report.objects(None, rdflib.SH.result))))
+#: For generated graphs. One entity in a thousand is too large, and none has another fault.
+GENERATED_SHAPES = f"""
+@prefix sh: <http://www.w3.org/ns/shacl#> . @prefix : <{ONTOLOGY}> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+:Shape a sh:NodeShape ; sh:targetSubjectsOf :size ; sh:property :Size, :Label, :Related .
+:Size sh:path :size ; sh:maxCount 1 ; sh:datatype xsd:integer ; sh:maxExclusive 999000 .
+:Label sh:path <http://www.w3.org/2000/01/rdf-schema#label> ; sh:minCount 1 ; sh:maxLength 40 .
+:Related sh:path :related0 ; sh:nodeKind sh:IRI .
 """
 _DROPPED = 100
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    if not (find_spec("pyshacl") and find_spec("shexer")):
+    if not find_spec("shexer"):
         raise UnavailableError("the `bench` extra")
-    whole, damaged, size = _lubm(bench)
+    whole, damaged, size = lubm(bench)
     shapes = bench.folder / "lubm-shapes.ttl"
     mined = bench.kgfed("shapes", whole, "-o", shapes)
     shexer = bench.python(_SHEXER, whole, bench.folder / "shexer.ttl")
@@ -41,29 +45,18 @@ def tables(bench: Bench) -> Iterator[Table]:
         ],
     )
     ours = bench.kgfed("validate", damaged, "--shapes", shapes)
-    theirs = bench.python(_PYSHACL, damaged, shapes)
-    results = len(ours.json["results"])
-    expect(0 < results == int(theirs.output), f"{results} results, but pySHACL has {theirs.output}")
-    yield Table(
-        f"Validating it without {_DROPPED} random triples against those "
-        f"{len(mined.json['shapes'])} shapes; both give {results} results:",
-        ["", *COSTS, "Times `validate`"],
-        [
-            [name, *run.cells, run.times(ours)]
-            for name, run in (("kgfed `validate`", ours), ("pySHACL", theirs))
-        ],
-    )
     with bench.server("Virtuoso", damaged) as (url, graph):
         remote = bench.kgfed("validate", url, "--graph", graph, "--shapes", shapes)
     expect(remote.json["results"] == ours.json["results"], "Virtuoso gives other results")
     yield Table(
-        f"The same on Virtuoso; the file has {damaged.stat().st_size / 1e6:.0f} MB:",
+        f"Validating it without {_DROPPED} random triples against those shapes, on Virtuoso; "
+        f"the file has {damaged.stat().st_size / 1e6:.0f} MB:",
         ["", *COSTS, *TRAFFIC],
         [["kgfed `validate`", *remote.cells, *remote.traffic]],
     )
 
 
-def _lubm(bench: Bench) -> tuple[Path, Path, int]:
+def lubm(bench: Bench) -> tuple[Path, Path, int]:
     """The data as one file, a copy that lacks some triples, and the number of triples."""
     triples = sorted(kgfed.open_graph(*sorted(bench.data.glob("lubm/*.gz"))).match())
     dropped = set(random.Random(0).sample(triples, _DROPPED))

@@ -128,6 +128,8 @@ class _Reader:
         cut = {}
         while word := self.take("LIMIT", "OFFSET"):
             cut[word] = int(literal_parts(self._term()).text)
+        if self.next not in ("}", ""):
+            raise self._stuck()
         limit, offset = cut.get("LIMIT"), cut.get("OFFSET", 0)
         return Select(distinct, columns, where, groups, having, order, limit, offset)
 
@@ -276,6 +278,8 @@ class _Reader:
             return literal(sign + token, XSD + ("integer" if token.isdecimal() else name))
         if kind != "string":
             return token[1:-1] if kind == "iri" else "?" + token[1:]
+        if token.startswith(("'", '"""')):
+            raise UnsupportedError("a string that is not spelt as in N-Triples")
         text = literal_parts(token).text
         if self._rest[-1][0] == "language":
             return literal(text, language=self._rest.pop()[1][1:])

@@ -95,7 +95,7 @@ class Dump:
 
 
 def _arranged(table: DataFrame, graphs: Sequence[str]) -> DataFrame:
-    """The chosen statements, with the `first` of each triple marked; other faults, without terms.
+    """The chosen statements, with the `first` of each triple marked; other faults, without `p`.
 
     A subject's triples share a partition, so that grouping by subject moves nothing. Within it a
     predicate's triples stand together, so that Spark skips those of all others. Sorting by a hash
@@ -106,11 +106,11 @@ def _arranged(table: DataFrame, graphs: Sequence[str]) -> DataFrame:
     if graphs:
         chosen &= f.coalesce("g", f.lit(DEFAULT_GRAPH)).isin(*graphs) | ~f.col("quads")
     terms = (f.when(chosen, f.col(name)).alias(name) for name in "pog")
-    spread = f.when(chosen, f.col("s")).otherwise(f.col("text")).alias("s")
-    table = table.filter(chosen | fault.isNotNull()).select(spread, *terms, "file", "fault", "text")
+    table = table.select("s", *terms, "file", "fault", "text")
     key = f.shiftleft(f.hash("p").cast("long"), 32) + f.hash("s", "o").cast("long").bitwiseAND(
         2**32 - 1
     )
     repeats = Window.partitionBy("key", *"spo").orderBy("file")
     first = (f.row_number().over(repeats) == 1) & f.col("p").isNotNull()
-    return table.repartition("s").withColumn("key", key).withColumn("first", first).drop("key")
+    table = table.repartition("s").withColumn("key", key).withColumn("first", first).drop("key")
+    return table.filter("first OR p IS NOT NULL OR fault IS NOT NULL")

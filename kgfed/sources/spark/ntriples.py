@@ -25,45 +25,82 @@ _STATEMENT = (
 #: The characters that a term spells with an escape.
 _ESCAPED = [chr(code) for code in (*range(32), 0x7F, 0xFFFE, 0xFFFF)] + ['"', "\\"]
 _CONTROL = r"\x00-\x1f\x7f\ufffe\uffff"
+#: The end of a line whose literal, if it has no escape, is spelt as kgfed spells it.
+_USUAL_LITERAL = rf'\A> "[^"{_CONTROL}]*+"(?:@[a-z]++|\^\^<[a-z]++:[^>]*+>)? \.\z'
 
 
 def statements(lines: DataFrame) -> DataFrame:
-    """Columns s, p, o and g (null for no graph) of each statement, its `file`, and if that has
-    `quads`.
+    """Each statement's s, p, o and g (null for no graph), its `file`, and if that has `quads`.
 
     A line that is no statement has the `fault` "line", or "term" if it holds a triple term, and
     its `text`. One that is not in UTF-8 is read as Latin-1, and has the fault "encoding".
+
+    A filter on these columns would be pushed down, and have each line parsed several times.
     """
-    raw, file, text = f.col("value"), f.col("file"), f.col("text")
-    valid = f.is_valid_utf8(raw)
-    decoded = f.when(valid, raw).otherwise(f.decode(raw.cast("binary"), "ISO-8859-1"))
-    name = f.col("_metadata.file_name")
-    lines = lines.select(
-        decoded.alias("text"),
-        valid.alias("valid"),
-        f.col("_metadata.file_path").alias("file"),
-        (f.lower(name).contains(".nq") & name.rlike(_QUADS)).alias("quads"),
-    )
-    # No line holds a line end, so that parts the terms; exploding has the pattern matched once.
+    raw, file, text, usual = map(f.col, ("value", "file", "text", "usual"))
+    lines = lines.filter(raw.startswith("<") | ~raw.rlike(r"\A\s*+(#|\z)"))
+    lines = _with_usual(lines.select(raw, f.col("_metadata.file_path").alias("file")))
+    decoded = f.when(f.col("valid"), raw).otherwise(f.decode(raw.cast("binary"), "ISO-8859-1"))
+    quads = (file.contains(".nq") | file.contains(".N")) & file.rlike(_QUADS)
+    lines = lines.withColumns({"text": decoded, "quads": quads})
+    # No line holds a line end, so that parts the terms.
     parts = f.split(f.regexp_replace(text, _STATEMENT, "$1\n$2\n$3\n$4"), "\n")
-    lines = lines.filter(~text.rlike(r"\A\s*+(#|\z)")).withColumn(
-        "parts", f.explode(f.array(parts))
-    )
+    lines = lines.withColumn("parts", f.when(~usual, parts))
     s, p, o, g = (f.get("parts", place) for place in range(4))
     fault = (
-        f.when(p.isNull() & text.contains("<<("), "term")
+        f.when(usual, None)
+        .when(p.isNull() & text.contains("<<("), "term")
         .when(p.isNull() | ((g != "") & ~f.col("quads")), "line")
         .when(~f.col("valid"), "encoding")
     )
-    return lines.select(
-        _node(s, file).alias("s"),
-        _iri(p).alias("p"),
-        f.when(o.startswith('"'), _literal(o)).otherwise(_node(o, file)).alias("o"),
+    return lines.withColumn("fault", fault).select(
+        f.when(usual, f.col("s")).otherwise(_node(s, file)).alias("s"),
+        f.when(usual, f.col("p")).otherwise(_iri(p)).alias("p"),
+        f.when(usual, f.col("o"))
+        .when(o.startswith('"'), _literal(o))
+        .otherwise(_node(o, file))
+        .alias("o"),
         f.when(g != "", _node(g, file)).alias("g"),
         "file",
         "quads",
-        fault.alias("fault"),
-        f.when(fault.isNotNull(), f.substring(text, 1, 120)).alias("text"),
+        "fault",
+        f.when(f.col("fault").isNotNull(), f.substring(text, 1, 120)).alias("text"),
+    )
+
+
+def _with_usual(lines: DataFrame) -> DataFrame:
+    """Lines with whether they are `valid` UTF-8, and `usual`: then s, p and o are their terms.
+
+    Most lines of most dumps are three web IRIs, or two and a literal, with single spaces and no
+    escape. Cutting them by bytes is far quicker than matching a pattern.
+    """
+    raw, first, second, rest = map(f.col, ("value", "first", "second", "rest"))
+    size = f.octet_length(raw)
+
+    def until(count: int) -> Column:
+        return f.octet_length(f.substring_index(raw, ">", count))
+
+    def between(start: Column, end: Column) -> Column:
+        return f.substring(raw.cast("binary"), start + 1, end - start).cast("string")
+
+    def starts(column: Column, before: str) -> Column:
+        return column.startswith(f"{before}<http://") | column.startswith(f"{before}<https://")
+
+    lines = lines.withColumns(
+        {"first": until(1), "second": until(2), "valid": f.is_valid_utf8(raw)}
+    )
+    lines = lines.withColumn("rest", between(second, size))
+    linking = starts(rest, "> ") & raw.endswith("> .") & (until(3) == size - 3)
+    valued = rest.startswith('> "') & ~raw.endswith("#string> .") & rest.rlike(_USUAL_LITERAL)
+    usual = starts(raw, "") & starts(between(first, second), "> ") & (linking | valued)
+    bare = rest.startswith("> <").cast("int")
+    return lines.withColumns(
+        {
+            "usual": f.col("valid") & ~raw.contains("\\") & usual,
+            "s": between(f.lit(1), first),
+            "p": between(first + 3, second),
+            "o": between(second + 2 + bare, size - 2 - bare),
+        }
     )
 
 

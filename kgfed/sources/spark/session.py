@@ -63,7 +63,9 @@ def start(master: str | None) -> tuple[SparkSession, bool]:
     settings = {
         "spark.log.level": "OFF",
         "spark.ui.showConsoleProgress": "false",
+        "spark.python.sql.dataFrameDebugging.enabled": "false",  # more calls for each column
         "spark.sql.legacy.codingErrorAction": "true",  # half a surrogate pair is no error
+        "spark.sql.codegen.hugeMethodLimit": "8000",  # the JVM compiles no longer method
         "spark.sql.maxPlanStringLength": "2000",  # plans hold long lists, and nobody reads them
     }
     if _LOCAL.fullmatch(master):

@@ -23,8 +23,10 @@ def to_sql(query: str, columns: Sequence[str], triples: str) -> str:
     :param triples: the name of the table.
     :raises UnsupportedError: if the query uses a part of SPARQL that has no translation.
     """
-    translator = _Translator(triples)
-    found = translator.select(a.parse(query))
+    try:
+        found = _Translator(triples).select(a.parse(query))
+    except RecursionError as error:
+        raise UnsupportedError("a query that is nested so deeply") from error
     cells = (v.as_term(found.scope.get(f"?{name}", UNBOUND)) for name in columns)
     return f"SELECT {', '.join(cells)} FROM ({found.sql})"
 
