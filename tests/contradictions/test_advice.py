@@ -3,6 +3,7 @@
 import pytest
 
 import kgfed
+from benchmarks.advice import gardens, trial
 from kgfed import open_graph, render
 from kgfed.rdf import vocabulary as v
 from kgfed.reports.result import data as as_json
@@ -62,6 +63,28 @@ def test_a_range_that_many_links_bear_out_stays(objects, each):
     text = SOUND + ":knows rdfs:range :Person ." + right + many("p", 5, ":knows :t{n}")
     (step,) = kgfed.analyse(graph_of(text)).advice
     assert (step.roles, len(step.triples)) == ((Role("object", EX + "knows"),), 5)
+
+
+BORN = ":born rdfs:domain :Person ; rdfs:range :Town ." + many("p", 30, ":born :t{n}")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "said"),
+    [
+        (":likes owl:equivalentProperty :born", ":likes :p{n}"),
+        (":born owl:equivalentProperty :likes", ":likes :p{n}"),
+        (":liked owl:inverseOf :born", ":liked :p{n}"),
+        (":born owl:inverseOf :liked", ":liked :p{n}"),
+        (":age owl:equivalentProperty :size", ":size 99"),
+        (":size owl:equivalentProperty :age", ":size 99"),
+    ],
+)
+def test_an_axiom_that_holds_both_ways_is_judged_in_the_way_that_clashes(wrong, said):
+    ages = ":age a owl:FunctionalProperty ." + many("p", 30, ":age {n}")
+    right = SOUND + BORN + ages + many("q", 12, "a :Person ; :age 7")
+    result = kgfed.analyse(graph_of(f"{right} {wrong} . {many('q', 12, said)}"))
+    assert result.advice[0].triples == tuple(triples_of(wrong + " ."))
+    assert result.advice[0].remaining == 0
 
 
 def test_axioms_that_must_both_go_are_one_step():
@@ -173,3 +196,11 @@ def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
         result = kgfed.analyse(graph)
     assert result.complete and any("less evidence" in text for text in result.warnings)
     assert (result.advice[0].clears, result.advice[0].figures["holders"]) == (12, None)
+
+
+@pytest.mark.slow
+def test_faults_planted_in_a_real_graph_are_found(data):
+    _, garden = next(gardens(data))
+    for fault in ("Type on a whole class", "Range"):
+        score = trial(garden, garden.plant(fault, 0))
+        assert (score["advice"], score["likely precision"], score["likely recall"]) == (1, 1, 1)

@@ -12,7 +12,7 @@ from kgfed.contradictions.advice.witnesses import Testimony, Witnesses
 from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.limits import is_overdue
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple, is_iri
+from kgfed.rdf.terms import Triple, is_iri
 from kgfed.sources import Role
 
 #: An axiom is suspect from this `Testimony.doubt` on, if it frees at least so many individuals.
@@ -55,16 +55,12 @@ def is_bridge(axiom: Triple) -> bool:
     """Whether an axiom relates the terms of two vocabularies."""
     s, p, o = axiom
     named = all(is_iri(term) and not v.is_vocabulary(term) for term in (s, o))
-    return named and p not in (v.DOMAIN, v.RANGE) and _namespace(s) != _namespace(o)
+    return named and p not in (v.DOMAIN, v.RANGE) and v.namespace(s) != v.namespace(o)
 
 
 def prior(axiom: Triple) -> float:
     """How readily an axiom is given up, before any individual is heard."""
     return _PRIOR.get(axiom[1], 1) * (_BRIDGE if is_bridge(axiom) else 1)
-
-
-def _namespace(iri: Term) -> str:
-    return iri[: max(iri.rfind("#"), iri.rfind("/")) + 1]
 
 
 class _Option(NamedTuple):

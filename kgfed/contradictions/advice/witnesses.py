@@ -12,6 +12,7 @@ from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.graphs import reachable
 from kgfed.ontology.roles import EVERYTHING
 from kgfed.rdf.terms import Term, Triple, is_iri
+from kgfed.rdf.vocabulary import SYMMETRIC_PREDICATES
 from kgfed.sources import Notes, Role, Source
 from kgfed.sources.holders import count_holders, count_links, holders_by_role
 
@@ -249,8 +250,9 @@ class Witnesses:
             )
             if count := sum(roles[role] for role in below.intersection(roles)):
                 applying = frozenset(role for role in below if is_iri(role.term))
+                led_to = self._ends_above(target, axiom)
                 classes: Sequence[Term | None] = (
-                    sorted(ends.intersection(closure.ends_of(target))) if ends else [None]
+                    sorted(ends & led_to) if ends else [None] * bool(led_to)
                 )
                 uses |= {Reading(applying, cls): count for cls in classes if applying}
         if uses:
@@ -258,8 +260,19 @@ class Witnesses:
         if violated and roles:
             sides = (r for cls in ends for r in closure.below.get(cls, ()) if is_iri(r.term))
             return [Reading(frozenset({*sides, *roles}), None)]
-        named = frozenset(role for role in roles if role.term == axiom[0])
+        both_ways = axiom[1] in SYMMETRIC_PREDICATES
+        own = sorted(role for role in roles if role.term in axiom[:: 2 if both_ways else 3])
+        chief = max(own, key=lambda role: self.share.get(role, 0), default=None)
+        named = frozenset(role for role in own if chief and role.term == chief.term)
         return [Reading(named or frozenset(roles) or frozenset([EVERYTHING]), None)]
+
+    def _ends_above(self, role: Role, axiom: Triple) -> set[Term]:
+        """Where a role leads, other than back through an axiom that holds both ways."""
+        steps = self._closure.schema.steps
+        above = reachable(
+            [role], lambda r: (s.target for s in steps.get(r, ()) if axiom not in s.axioms)
+        )
+        return {term for kind, term in above if kind == "type" and term in self._closure.below}
 
     def _bears_out(
         self, readings: Sequence[Reading], roles: Collection[Role], ignored: Collection[Role] = ()
