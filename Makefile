@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The HDT library asks for Python 3.12, and works on 3.11.
 HDT = --ignore-requires-python --no-deps 'pyhdtkit>=0.4,<0.5'
 
-.PHONY: demo check test test-oracles lint bench catalog
+.PHONY: demo check test test-engines test-oracles lint bench catalog
 
 # Status 1 means "contradictions found", which is what the demo is for.
 demo: .venv/.installed
@@ -11,6 +11,10 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev .venv/shacl-sparql
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+test-engines: .venv/.installed-dev
+	$(BIN)/python -m tests.engines.conformance
+	KGFED_TEST_FAULTS=10000 $(BIN)/pytest -q -s tests/engines/test_faults.py
 
 test-oracles: .venv/.installed-dev
 	KGFED_TEST_CASES=5000 $(BIN)/pytest -q -s tests/contradictions/test_against_hermit.py \

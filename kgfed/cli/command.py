@@ -65,8 +65,8 @@ def command(
                 return graph
 
             result = function(**pick(own), **({"open_graph": open_graph} if reads else {}))
-        status = deliver(result, gate)
-        raise typer.Exit(strictly(result, status) if given.get("strict") else status)
+        strict = given.get("strict")
+        raise typer.Exit(strictly(deliver, result, gate) if strict else deliver(result, gate))
 
     merged = own | opening | timing | writing | judging | telling | parameters(run)
     del merged["given"]

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -98,11 +99,17 @@ def delivery(
     return deliver
 
 
-def strictly(result: "Result", status: int) -> int:
-    """The status under `--strict`, which wants a verdict to cover something, and all imports."""
+def strictly(
+    deliver: Callable[["Result", "Gate | None"], int], result: "Result", gate: "Gate | None"
+) -> int:
+    """Deliver under `--strict`: annotation faults count, and a verdict has to cover something."""
+    from kgfed.reports.baseline import Gate
     from kgfed.reports.coverage import strict_refusal
 
+    if getattr(result, "annotation_faults", ()):
+        gate = gate or Gate()
+    status = deliver(result, gate and replace(gate, strict=True))
     coverage = getattr(result, "schema_coverage", None)
     if coverage and (reason := strict_refusal(coverage, result.run)):
         raise InputError(f"{reason} (refused by --strict)")
-    return status or int(bool(getattr(result, "annotation_faults", ())))
+    return status

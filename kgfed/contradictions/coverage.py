@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from kgfed.ontology.axioms import LINKS, PREDICATES
+from kgfed.ontology.axioms import LINKS, PREDICATES, undirected
 from kgfed.ontology.coverage import SchemaCoverage, coverage_of, own_terms
 from kgfed.ontology.reader import named_by
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple, is_blank, is_literal, n3
+from kgfed.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, n3
 from kgfed.sources import Notes, Role, Source, stated_size
 from kgfed.sources.usage import Usage, has_typed_literals
 
@@ -25,6 +25,7 @@ _DESCRIBING = {
     *(Role("object", p) for p in (v.ON_PROPERTY, v.SOME_VALUES, v.ALL_VALUES, v.ON_CLASS)),
     *(Role("object", p) for p in _ANNOTATED[::2]),
 }
+_UNCONSTRAINED = "the data uses none of the classes and properties that the axioms constrain"
 _UNSHARED = "the schema describes none of the data's classes and properties"
 
 
@@ -39,13 +40,13 @@ def schema_coverage(
     if stated_size(data) == 0:
         empty = "the data has no triples" if clean else None
         return replace(coverage_of(usage, ()) if usage else SchemaCoverage(), nothing_checked=empty)
-    described = set(own_terms(dict.fromkeys(named_by(axioms), 1)))
+    constrained = own_terms(dict.fromkeys(named_by(axioms), 1)).keys()
+    described = set(constrained)
     with Notes() as notes:
         if usage is None:
             roles = [Role(kind, term) for term in described for kind in ("type", "subject")]
             unused = clean and roles and not data.used(roles)
-            reason = "the data uses none of the classes and properties that the axioms constrain"
-            return SchemaCoverage(nothing_checked=reason if unused else None)
+            return SchemaCoverage(nothing_checked=_UNCONSTRAINED if unused else None)
         defined: set[str] = set()
         for part in schema.parts:
             if part.at_hand(()) is None:
@@ -58,7 +59,14 @@ def schema_coverage(
     if notes.missing:
         return SchemaCoverage()
     coverage = coverage_of(usage, described, defined)
-    cause = _why_nothing(data, usage, coverage, bool(described)) if clean else None
+    if not clean:
+        return coverage
+    cause = _why_nothing(data, usage, coverage, bool(described))
+    if cause and any(info.imports_unread for info in schema.outline()):
+        cause = f"{_UNSHARED}, and some imports were not read"
+    in_use = usage.classes + usage.properties
+    if not cause and coverage.mismatches and constrained and constrained.isdisjoint(in_use):
+        cause = _UNCONSTRAINED + coverage.likely_cause
     return replace(coverage, nothing_checked=cause)
 
 
@@ -89,7 +97,8 @@ def unasserted_axioms(schema: Source) -> Iterator[str]:
     axioms = {t for t in annotated if t[1] in (*PREDICATES, v.TYPE) and not is_literal(t[2])}
     if not axioms:
         return
-    subjects, predicates = {s for s, _, _ in axioms if not is_blank(s)}, {p for _, p, _ in axioms}
+    ends = {s for s, _, _ in axioms} | {o for _, p, o in axioms if p in v.SYMMETRIC_PREDICATES}
+    subjects, predicates = set(filter(is_iri, ends)), {p for _, p, _ in axioms}
     with Notes() as notes:
         stated = set(map(_outline, schema.match(subjects=subjects, predicates=predicates)))
     absent = sorted(t for t in axioms if t[0] in subjects and _outline(t) not in stated)
@@ -102,4 +111,4 @@ def unasserted_axioms(schema: Source) -> Iterator[str]:
 
 def _outline(triple: Triple) -> tuple[Term, ...]:
     """An annotation may have its own copy of a class expression."""
-    return triple[:2] if is_blank(triple[2]) else triple
+    return triple[:2] if is_blank(triple[2]) else undirected(triple)

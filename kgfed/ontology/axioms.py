@@ -49,6 +49,8 @@ _TYPES = (
 #: Axioms that are fetched only so that a report can say that they were not used.
 UNUSED = (v.HAS_SELF, v.WITH_RESTRICTIONS, v.DATA_COMPLEMENT, v.OWL + "onProperties")
 UNUSED_TYPES = (v.OWL + "ReflexiveProperty", "http://www.w3.org/2003/11/swrl#Imp")
+#: The properties that are empty by definition, which OWL 2 RL leaves out.
+_BOTTOM = (v.OWL + "bottomObjectProperty", v.OWL + "bottomDataProperty")
 #: Axioms of which only a part is used: no case is split, and no unnamed value is reasoned about.
 PARTLY_USED = frozenset(
     {v.UNION, v.DISJOINT_UNION, v.COMPLEMENT, v.ONE_OF, v.SOME_VALUES, *MINIMA, *QUALIFIED_MINIMA}
@@ -81,7 +83,9 @@ class Violation(NamedTuple):
 def count_axioms(axioms: Iterable[Triple], *, used: bool = True) -> dict[Term, int]:
     """How many axioms of each sort the queries use, or cannot, by the term that marks the sort."""
     marks = Counter(
-        o if p == v.TYPE else p for _, p, o in once_each(axioms) if _is_used(p, o) == used
+        o if p == v.TYPE or o in _BOTTOM else p
+        for _, p, o in once_each(axioms)
+        if _is_used(p, o) == used
     )
     for part in (v.FIRST, v.REST, v.MEMBERS, v.DISTINCT_MEMBERS, *_PARTS):
         del marks[part]
@@ -91,7 +95,7 @@ def count_axioms(axioms: Iterable[Triple], *, used: bool = True) -> dict[Term, i
 def _is_used(p: Term, o: Term) -> bool:
     if p in (v.MAX_CARDINALITY, v.MAX_QUALIFIED_CARDINALITY):
         return as_integer(o) in (0, 1)
-    return o not in UNUSED_TYPES if p == v.TYPE else p not in UNUSED
+    return o not in UNUSED_TYPES if p == v.TYPE else p not in UNUSED and o not in _BOTTOM
 
 
 def undirected(triple: Triple) -> Triple:

@@ -16,6 +16,7 @@ from kgfed.reports.words import number
 #: From the least to the most severe.
 SEVERITIES = ("info", "warning", "violation")
 _EMPTY_PROPERTY = "unsatisfiable property"
+_ANNOTATION = "annotation fault"
 _LONGEST_SUBJECT = 1000
 
 
@@ -31,6 +32,9 @@ class Finding:
     unit: str = "occurrence"
     #: Whether it only counts, in another way, what other findings name.
     is_total: bool = False
+
+
+Findings = Mapping[tuple[str, ...], Finding]
 
 
 def has_findings(data: Data) -> bool:
@@ -73,6 +77,9 @@ def _analysis(data: Data) -> Iterator[Finding]:
     for found in data.get("unsatisfiable_properties", ()):
         key = _key(_EMPTY_PROPERTY, found["property"])
         yield Finding(key, "every property can have a value", n3(found["property"]), "warning")
+    for fault in data.get("annotation_faults", ()):
+        for entity in fault["members"]:
+            yield Finding(_key(_ANNOTATION, *fault["terms"], entity), fault["rule"], n3(entity))
     yield from (replace(finding, is_total=True) for finding in _counts(data))
 
 
@@ -124,12 +131,12 @@ class Baseline:
     name: str
     result: str
     complete: bool
-    findings: Mapping[tuple[str, ...], Finding]
+    findings: Findings
     #: The part and the kinds that were checked, where the command can choose them.
     scope: Data | None = None
     kinds: frozenset[str] = frozenset()
-    #: False for a result that does not say which properties can have no value.
-    has_properties: bool = True
+    #: False for a result that says nothing of annotation faults and unsatisfiable properties.
+    has_faults: bool = True
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Baseline":
@@ -146,6 +153,18 @@ class Baseline:
                 str(path), saved["result"], bool(saved["complete"]), findings(saved), *chosen
             )
 
+    def as_known(self, now: Findings) -> Findings:
+        """Its findings, and those of a run that the release which wrote it could not have named."""
+        known = dict(self.findings)
+        for key, finding in now.items():
+            if not self.has_faults and key[0] in (_EMPTY_PROPERTY, _ANNOTATION):
+                known[key] = finding
+            valueless = (*key[:-1], "")  # as the results of ASK validators were written
+            if self.result == "validation" and valueless in self.findings and valueless not in now:
+                known[key] = finding
+                known.pop(valueless, None)
+        return known
+
     def is_covered_by(self, data: Data) -> bool:
         """Whether a run checked all that the baseline's run did."""
         return data.get("scope") in (None, self.scope) and self.kinds <= set(data.get("kinds", ()))
@@ -158,6 +177,8 @@ class Gate:
     baseline: Baseline | None = None
     severity: str | None = SEVERITIES[0]
     least: int = 1
+    #: Whether annotation faults are findings.
+    strict: bool = False
 
     @classmethod
     def of(cls, baseline: str | os.PathLike[str] | None, fail_on: str | int | None) -> "Gate":
@@ -172,15 +193,17 @@ class Gate:
         choices = ", ".join(reversed(SEVERITIES))
         raise InputError(f"--fail-on takes {choices}, never or a number from 1, not {fail_on!r}")
 
+    def _counted(self, found: Findings) -> Findings:
+        return {key: f for key, f in found.items() if self.strict or key[0] != _ANNOTATION}
+
     def judge(self, data: Data) -> "Judgement":
         if self.baseline and self.baseline.result != data["result"]:
             raise InputError(
                 f"the baseline {self.baseline.name} holds a result of another command "
                 f"({self.baseline.result}, not {data['result']})"
             )
-        known, now = self.baseline.findings if self.baseline else {}, findings(data)
-        if self.baseline and not self.baseline.has_properties:  # they are not known to be new
-            known = {**known, **{key: f for key, f in now.items() if key[0] == _EMPTY_PROPERTY}}
+        now = self._counted(findings(data))
+        known = self._counted(self.baseline.as_known(now)) if self.baseline else {}
         new = _named(list(_beyond(now, known)))
         severe = SEVERITIES[SEVERITIES.index(self.severity) :] if self.severity else ()
         failing = [finding for finding in new if finding.severity in severe]
@@ -235,9 +258,7 @@ class Judgement:
         )
 
 
-def _beyond(
-    these: Mapping[tuple[str, ...], Finding], those: Mapping[tuple[str, ...], Finding]
-) -> Iterator[Finding]:
+def _beyond(these: Findings, those: Findings) -> Iterator[Finding]:
     for key, finding in these.items():
         if (more := finding.amount - (those[key].amount if key in those else 0)) > 0:
             yield replace(finding, amount=more)

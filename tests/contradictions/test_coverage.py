@@ -104,3 +104,19 @@ def test_a_server_gives_the_coverage_of_the_file(server, tmp_path):
     with kgfed.open_graph(server.url, graphs=server.load(text)) as graph:
         remote = kgfed.analyse(graph).schema_coverage
     assert remote == kgfed.analyse(graph_of(text)).schema_coverage
+
+
+def test_a_shared_annotation_does_not_hide_a_wrong_namespace(tmp_path):
+    data = ':a a <https://example.org/Cat>, <https://example.org/Dog> ; :title "a" .'
+    result = analyse(tmp_path, data, SCHEMA + ":title a owl:AnnotationProperty .")
+    assert "https against http" in result.schema_coverage.nothing_checked
+
+
+def test_an_unread_import_is_named_as_the_cause(tmp_path):
+    path = write_turtle(tmp_path / "a.ttl", ":o owl:imports <urn:elsewhere> . :a a :Cat .")
+    assert "imports" in kgfed.analyse(kgfed.open_graph(path)).schema_coverage.nothing_checked
+
+
+def test_an_axiom_on_the_bottom_property_is_named_as_not_checked():
+    result = kgfed.analyse(graph_of(":p rdfs:subPropertyOf owl:bottomObjectProperty . :x :p :y ."))
+    assert "not checked: 1 owl:bottomObjectProperty" in kgfed.render(result)

@@ -45,7 +45,18 @@ def test_only_strict_fails_on_an_annotation(tmp_path):
     path = write_turtle(tmp_path / "a.ttl", ANNOTATED[0])
     status, saved = run_json("analyse", path)
     assert (status, saved["entities"], len(saved["annotation_faults"])) == (0, 0, 1)
-    assert run("analyse", path, "--strict").returncode == 1
+    strict = run("analyse", path, "--strict", "--format", "junit")
+    assert strict.returncode == 1 and 'failures="1"' in strict.stdout
+    (baseline := tmp_path / "baseline.json").write_text(json.dumps(saved))
+    assert run("analyse", path, "--strict", "--baseline", baseline).returncode == 0
+
+
+def test_functional_syntax_needs_no_declaration_of_an_annotation_property(tmp_path):
+    axioms = 'AnnotationPropertyRange(:n xsd:integer)\nAnnotationAssertion(:n :x "a")'
+    prefixes = f"Prefix(:=<{EX}>)\nPrefix(xsd:=<http://www.w3.org/2001/XMLSchema#>)"
+    (path := tmp_path / "a.ofn").write_text(f"{prefixes}\nOntology(<urn:o>\n{axioms}\n)\n")
+    result = kgfed.analyse(kgfed.open_graph(path))
+    assert result.annotation_faults and not result.found
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def _terms(shape: Shape) -> Iterator[Term]:
 def _why_nothing(coverage: SchemaCoverage, roots: Sequence[Shape], graph: Neighbourhood) -> str:
     if stated_size(graph.source.data) == 0:
         return "the data has no triples"
-    aims = sorted({term for root in roots for terms in root.targets[:3] for term in terms})
+    aims = sorted({term for root in roots for terms in root.targets for term in terms})
     if not aims and not any(root.target_queries for root in roots):
         return "no shape that is active has a target"
     text = NO_FOCUS + "; the data has <{}> where the shapes have <{}>"

@@ -1,14 +1,16 @@
 """Which shapes have focus nodes, found without listing those of a large server."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 
 from kgfed.errors import IncompleteError
-from kgfed.rdf.terms import Term
+from kgfed.rdf.terms import Term, is_iri
 from kgfed.shapes.validate.model import Shape, Shapes, Targets
 from kgfed.shapes.validate.neighbourhood import Neighbourhood, entries, union
 from kgfed.shapes.validate.structure import leading_to, reached
-from kgfed.sources import BATCH, Query
+from kgfed.sources import BATCH, Query, Source
+
+_FEW = 50
 
 
 def has_focus(roots: Iterable[Shape], graph: Neighbourhood) -> bool:
@@ -16,9 +18,20 @@ def has_focus(roots: Iterable[Shape], graph: Neighbourhood) -> bool:
     groups = zip(*(root.targets for root in roots), strict=True)
     targets = Targets(*(tuple(sorted(set().union(*group))) for group in groups))
     try:
-        return bool(targets.nodes) or _few(targets, graph, 0) != set()
+        others = _few(targets._replace(nodes=()), graph, 0)
+        return others != set() or _any_occurs(targets.nodes, graph.source)
     except IncompleteError:
         return True
+
+
+def _any_occurs(nodes: Sequence[Term], source: Source) -> bool:
+    """Whether the graph says anything of some target nodes. A literal speaks for itself."""
+    batches = [nodes[start : start + _FEW] for start in range(0, len(nodes), _FEW)]
+    return (
+        not all(map(is_iri, nodes))
+        or any(source.match(subjects=batch) for batch in batches)
+        or any(source.match(objects=batch) for batch in batches)
+    )
 
 
 def in_use(

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from difflib import get_close_matches
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from kgfed.rdf.terms import Term, as_integer, is_blank, is_iri, is_literal, n3
@@ -61,7 +62,7 @@ class Reader:
         self.roots = sorted(
             node
             for node in graph.about
-            if self._is_class(node) or any(self._of.all(node, name) for name in TARGETS)
+            if self._is_class(node) or any(map(_is_target, graph.about[node]))
         )
         waiting = list(self.roots)
         while waiting:
@@ -121,6 +122,9 @@ class Reader:
                 self._of.iris(node, name)
             except IllFormedError as error:
                 yield error.obstacle(SH + name)
+        for predicate in filter(_is_target, self.graph.about.get(node, ())):
+            if (name := predicate.removeprefix(SH)) not in TARGETS:
+                yield Obstacle(f"sh:{name} is not a target of SHACL 1.0", False, predicate)
         for target in self._of.all(node, "target"):
             yield from _tried(SH + "target", self.queries.targets(node, target))
 
@@ -137,7 +141,8 @@ class Reader:
         if _EXPECTED.get(name) == "inert" or (name == "select" and node in self._queried):
             return
         if name not in _EXPECTED:
-            yield Obstacle(f"sh:{name} is not a constraint of SHACL 1.0")
+            if not _is_target(SH + name):
+                yield Obstacle(f"sh:{name} is not a constraint of SHACL 1.0")
         elif name == "sparql":
             if not self._of.flag(value, "deactivated"):
                 yield self.queries.constraint(node, path, value)
@@ -209,6 +214,14 @@ class Reader:
             return False
         typed = not types.isdisjoint({SH + "NodeShape", SH + "PropertyShape"})
         return typed or any(p.startswith(SH) for p in self.graph.about[node])
+
+
+@lru_cache(maxsize=1 << 10)
+def _is_target(predicate: Term) -> bool:
+    """Whether a predicate gives a shape a target, or was meant to."""
+    if not predicate.startswith(SH) or (name := predicate.removeprefix(SH)) in _EXPECTED:
+        return predicate in [SH + known for known in TARGETS]
+    return name.lower().startswith("target") or bool(get_close_matches(name, TARGETS, cutoff=0.85))
 
 
 def _tried(parameter: Term, reading: Iterator[T]) -> Iterator[T | Obstacle]:

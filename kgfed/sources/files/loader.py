@@ -78,7 +78,7 @@ class _Loader:
                 raise
             self._unread.append(error)
         if chosen and len(self._read) == before:
-            raise next(iter(self._unread[unread:]), InputError(f"{path} holds no RDF files"))
+            raise next(iter(self._unread[unread:]), self._no_files(str(path)))
 
     def _file(self, path: Path, chosen: bool) -> None:
         def wanted(member: str) -> bool:
@@ -105,9 +105,13 @@ class _Loader:
             self._read.append(Faults(str(path), self._options.strict))
             self._read[-1].lose(None, f"{error}; what follows is missing")
 
+    def _no_files(self, name: str) -> InputError:
+        left = " that --exclude leaves" * bool(self._options.exclude)
+        return InputError(f"{name} holds no RDF files{left}")
+
     def finish(self, name: str, chosen: Sequence[str]) -> Loaded:
         if not self._read:
-            raise self._unread[0] if self._unread else InputError(f"{name} holds no RDF files")
+            raise self._unread[0] if self._unread else self._no_files(name)
         table = self._builder.take()
         warnings = [warning for faults in self._read for warning in faults.warnings]
         unread = [f"{NOT_READ}{error}" for error in self._unread]

@@ -95,7 +95,7 @@ def triples_of(components: Iterable[Any], iri: Term | None, version: Term | None
         mapper.add(component.component, component.ann)
     if iri or any(s == mapper.ontology for s, _, _ in mapper.triples):
         mapper.triples.append((mapper.ontology, TYPE, OWL + "Ontology"))
-    return mapper.triples
+    return list(dict.fromkeys(mapper.triples))
 
 
 class _Mapper:
@@ -116,6 +116,8 @@ class _Mapper:
         elif kind in _LINKS:
             s, p, o = _LINKS[kind]
             self._state((term(getattr(axiom, s)), p, term(getattr(axiom, o))), notes)
+            if "Annotation" in kind:  # in RDF, only a declaration tells these from logical axioms
+                self.triples.append((term(getattr(axiom, s)), TYPE, OWL + "AnnotationProperty"))
         elif kind in _CHAINS:
             for one, other in pairwise(map(term, axiom.first)):
                 self._state((one, OWL + _CHAINS[kind], other), notes)
