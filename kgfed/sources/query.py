@@ -86,6 +86,6 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(term=_term, string=literal)
     environment.globals.update(
-        {name: n3(iri) for name, iri in PLACEHOLDERS.items()}, oxigraph=False
+        {name: n3(iri) for name, iri in PLACEHOLDERS.items()}, oxigraph=False, maybe_rdf4j=False
     )
     return environment

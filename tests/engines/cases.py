@@ -36,6 +36,9 @@ CLASH_SHAPES = """
         sh:property [ sh:path [ sh:inversePath :bornIn ] ; sh:minCount 5 ] ,
             [ sh:path (:bornIn :chip) ; sh:maxCount 0 ] ;
         sh:or ([ sh:class :Cat ] [ sh:class :Party ]) .
+    :PartyShape sh:targetClass :Party ;
+        sh:property [ sh:path :name ; sh:minCount 1 ], [ sh:path :chip ; sh:minCount 1 ],
+            [ sh:path :born ; sh:minCount 2 ], [ sh:path :lives ; sh:minCount 1 ] .
     :Chasing sh:targetSubjectsOf :chases ;
         sh:sparql [ sh:select "SELECT $this { $this <http://example.org/chases> $this }" ] .
 """
@@ -90,7 +93,10 @@ _ABOUT = {
     "violated",
     "labels",
     "origins",
-    "only_in_combination", "axioms", "imports",
+    "only_in_combination",
+    "axioms",
+    "partly_used_axioms",
+    "imports",
 }
 
 

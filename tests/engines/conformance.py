@@ -7,7 +7,9 @@ import os
 import sys
 import tempfile
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from functools import cached_property, partial
+from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,12 +103,11 @@ def _accused(command, result):
     return set()
 
 
-def _row(name, folder, every):
+def _row(name):
     """The cells of an engine: for each command, the cases in which its answer is not the same."""
-    folder.mkdir()
     differing = defaultdict(list)
-    with ENGINES[name](folder) as server:
-        for title, case in every.items():
+    with tempfile.TemporaryDirectory() as place, ENGINES[name](folder := Path(place)) as server:
+        for title, case in (own_cases(folder) | real_cases(folder)).items():
             url = server.holding(*case.files)
             for command in COMMANDS:
                 verdict, reasons = outcome(url, case, command)
@@ -122,10 +123,8 @@ def _row(name, folder, every):
 
 def main():
     head = ["Engine", "Version", "Server", *(f"`{command}`" for command in COMMANDS)]
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        every = own_cases(folder) | real_cases(folder)
-        rows = [_row(engine, folder / str(n), every) for n, engine in enumerate(ENGINES)]
+    with ProcessPoolExecutor(len(ENGINES), get_context("spawn")) as pool:
+        rows = list(pool.map(_row, ENGINES))
     table = "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows])
     page, start, end = ROOT / "docs/engines.md", "<!-- conformance -->\n", "<!-- end -->\n"
     before, _, rest = page.read_text(encoding="utf-8").partition(start)

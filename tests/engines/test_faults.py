@@ -117,10 +117,10 @@ def _figures(command, result):
 
 
 def _exact(figures):
-    """Less the coverage and the advice, which make do with the counts that a server will give."""
+    """Less the parts that make do with the counts that a server will give, or are null."""
     if not isinstance(figures, dict):
         return figures
-    optional = ("coverage", "advice", "deletions")
+    optional = ("coverage", "advice", "deletions", "triples_before", "triples_after")
     return {key: _exact(value) for key, value in figures.items() if key not in optional}
 
 
@@ -149,6 +149,8 @@ def test_no_run_is_wrong_and_complete(first, tmp_path, monkeypatch):
         outcomes["complete" if result.complete else "incomplete"] += 1
         if result.complete and _figures(command, result) != expected[command]:
             wrong.append((seed, command))
-    print(f"{outcomes.total()} runs from seed {first}: {dict(outcomes)}; wrong and complete: {len(wrong)}")
+    print(
+        f"{outcomes.total()} runs from seed {first}: {dict(outcomes)}; wrong and complete: {len(wrong)}"
+    )
     assert not wrong
     assert min(outcomes["complete"], outcomes["incomplete"]) > outcomes.total() // 10

@@ -233,10 +233,14 @@ class _Finder:
 
     def _samples(self, dataset: Dataset) -> list[Row]:
         """The literals as the server spells them, asked for one by one if it cuts the answer."""
-        client = self._server.client
+
+        def ask(query: Query) -> list[Row]:
+            client, key = self._server.client, (dataset, str(query))
+            return self._server.cache.rows(key, lambda: client.ask(query.ended(), dataset).rows)
+
         with suppress(RowCapError):
-            return client.ask(ENGINE_PROBE.ended(), dataset).rows
-        return [row for query in ENGINE_PROBES for row in client.ask(query.ended(), dataset).rows]
+            return ask(ENGINE_PROBE)
+        return [row for query in ENGINE_PROBES for row in ask(query)]
 
     def _has_triples(self, graphs: Sequence[Term]) -> bool:
         return self._probe(Dataset.of(graphs).plus(self.asserted))[2]

@@ -87,9 +87,9 @@ class EndpointSource(SparqlSource):
         return self._server.cap
 
     def select(self, query: Query) -> list[Row]:
-        return remembered(self, RunCache).rows(
-            query.given(oxigraph=self._oxigraph), self._reader.select
-        )
+        maybe_rdf4j = self._server.engine in (None, "GraphDB")
+        asked = query.given(oxigraph=self._oxigraph, maybe_rdf4j=maybe_rdf4j)
+        return remembered(self, RunCache).rows(asked, self._reader.select)
 
     def match(
         self, *, subjects: Terms = None, predicates: Terms = None, objects: Terms = None
