@@ -44,7 +44,7 @@ def gardens(data: Path) -> Iterator[tuple[str, Garden]]:
 
 
 def trial(garden: Garden, planted: Planted) -> Counter[str]:
-    """What each method gets right. `plain` is the smallest repair, with ties left to chance.
+    """What each method gets right. `plain` is the smallest repair, with ties left to their order.
 
     The three repairs share one search and one diagnosis, to save time.
     """
