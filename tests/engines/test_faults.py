@@ -149,8 +149,6 @@ def test_no_run_is_wrong_and_complete(first, tmp_path, monkeypatch):
         outcomes["complete" if result.complete else "incomplete"] += 1
         if result.complete and _figures(command, result) != expected[command]:
             wrong.append((seed, command))
-    print(
-        f"{outcomes.total()} runs from seed {first}: {dict(outcomes)}; wrong and complete: {len(wrong)}"
-    )
+    print(f"runs from seed {first}: {dict(outcomes)}; wrong and complete: {wrong}")
     assert not wrong
     assert min(outcomes["complete"], outcomes["incomplete"]) > outcomes.total() // 10
