@@ -16,6 +16,8 @@ from kgfed.sources import Source
 Axioms = tuple[Triple, ...]
 #: Where a label costs a query, so many terms get one beyond those of the examples.
 REMOTE_LABELS = 1000
+#: Terms whose labels are fetched at a time, which bounds the memory for that.
+_AT_ONCE = 50_000
 
 
 class Group(NamedTuple):
@@ -50,7 +52,10 @@ class Explanations:
             if term not in labelled and not v.is_vocabulary(term) and is_opaque(term)
         )
         chosen = list(islice(wanted, REMOTE_LABELS if graph.max_entities else None))
-        return cls(dict(groups), counter.individual, graph.labels(chosen) if chosen else {})
+        labels: dict[Term, str] = {}
+        for start in range(0, len(chosen), _AT_ONCE):
+            labels |= graph.labels(chosen[start : start + _AT_ONCE])
+        return cls(dict(groups), counter.individual, labels)
 
     def count(self, groups: Iterable[Group]) -> int:
         """How many individuals some groups hold."""

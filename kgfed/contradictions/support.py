@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
-from functools import cached_property
 from heapq import nsmallest
 from itertools import chain, islice, product
 from math import prod
@@ -42,7 +41,7 @@ class Block:
         return weights
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Cases:
     """Blocks that all clash through the same axioms. `route` says what their entities share."""
 
@@ -50,14 +49,24 @@ class Cases:
     blocks: list[Block] = field(default_factory=list)
     #: False for a sample of the cases that there may be.
     exact: bool = True
+    _size: int | None = field(default=None, init=False, repr=False)
+    _entities: frozenset[Term] | None = field(default=None, init=False, repr=False)
 
-    @cached_property
+    @property
     def size(self) -> int:
-        return sum([block.size for block in self.blocks])
+        if self._size is None:
+            self._size = sum([block.size for block in self.blocks])
+        return self._size
 
-    @cached_property
+    @property
     def entities(self) -> frozenset[Term]:
-        return frozenset([node for block in self.blocks if block.size for node in block.entities])
+        if self._entities is None:
+            self._entities = frozenset([x for b in self.blocks if b.size for x in b.entities])
+        return self._entities
+
+    def share(self, known: dict[frozenset[Term], frozenset[Term]]) -> None:
+        """Hold one set of entities with other cases that have the same, to save memory."""
+        self._entities = known.setdefault(entities := self.entities, entities)
 
     def examples(self, axioms: tuple[Triple, ...]) -> Iterator[Example]:
         """Justifications, one from each block before the second of any."""
@@ -81,6 +90,7 @@ class SupportCounter:
         self.individual: dict[Term, Term] = {}
         #: If set, the justifications at none of these entities are left out.
         self.wanted: set[Term] | None = None
+        self._entity_sets: dict[frozenset[Term], frozenset[Term]] = {}
         self._narrowed: dict[Cases, Cases] = {}
         self._patterns: dict[str, AntiPattern] = {}
         self._by_pattern: dict[str, _Proved] = defaultdict(lambda: defaultdict(list))
@@ -99,6 +109,7 @@ class SupportCounter:
             cases = self._narrowed[cases]
         if not cases.size:
             return
+        cases.share(self._entity_sets)
         known = self._patterns.setdefault(pattern.id, pattern)
         if known is not pattern and pattern.bgp < known.bgp:
             self._patterns[pattern.id] = pattern
