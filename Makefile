@@ -3,14 +3,17 @@ BIN = .venv/bin
 # The HDT library asks for Python 3.12, and works on 3.11.
 HDT = --ignore-requires-python --no-deps 'pyhdtkit>=0.4,<0.5'
 
-.PHONY: demo check test test-engines test-oracles lint bench catalog
+.PHONY: demo check test test-thorough test-engines test-oracles lint bench catalog
 
 # Status 1 means "contradictions found", which is what the demo is for.
 demo: .venv/.installed
 	$(BIN)/kgfed analyse examples/library.ttl || test $$? -eq 1
 
 test: .venv/.installed-dev .venv/shacl-sparql
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder -m "not thorough"
+
+test-thorough: .venv/.installed-dev
+	$(BIN)/pytest -q -m thorough
 
 test-engines: .venv/.installed-dev
 	$(BIN)/python -m tests.engines.conformance

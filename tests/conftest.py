@@ -77,3 +77,5 @@ def pytest_collection_modifyitems(items):
         used = {*item.fixturenames, *item.function.__code__.co_names}
         if not used.isdisjoint(HEAVY) or "virtuoso" in item.name + " ".join(used):
             item.add_marker("slow")
+    # The longest files go first, so that no worker ends alone.
+    items.sort(key=lambda item: "spark" not in item.path.name)

@@ -17,7 +17,7 @@ from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.coverage import schema_coverage, unasserted_axioms
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.results import Analysis, Combination, Scope
-from kgfed.contradictions.search import chosen_kinds, search
+from kgfed.contradictions.search import KINDS, chosen_kinds, search
 from kgfed.contradictions.skos import skos_faults
 from kgfed.errors import InputError
 from kgfed.progress import progress
@@ -114,6 +114,13 @@ def analyse(
         if not scope:
             result = _with_coverage(result, graph, ontology, findings.axioms, path_limit)
         return with_sources(result, graph, path_limit)
+
+
+def contradictions_of(triples: Iterable[Triple], examples: int = 0) -> Analysis:
+    """What `analyse` finds in some triples, without its advice and coverage."""
+    graph = TableSource.of(triples)
+    with Notes() as notes:
+        return search(graph, KINDS, PATH_LIMIT, notes).result(graph, notes, examples, Scope())
 
 
 def _with_coverage(

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from kgfed.contradictions.analysis import analyse
+from kgfed.contradictions.analysis import contradictions_of
 from kgfed.contradictions.disjointness.patterns import check_clash
 from kgfed.contradictions.owl_rl.patterns import is_contradictory
 from kgfed.contradictions.quickxplain import irreducible
@@ -22,7 +22,7 @@ from kgfed.patterns.meaning import UNSATISFIABLE
 from kgfed.progress import progress
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
-from kgfed.sources import Result, Run, TableSource
+from kgfed.sources import Result, Run
 
 Status = Literal["minimal", "not-minimal", "no-contradiction", "undecided"]
 Oracle = Callable[[list[Triple]], bool]
@@ -173,7 +173,7 @@ def _labelled(pattern: AntiPattern) -> AntiPattern:
         witnesses := bindings(pattern.triples, pattern.conditions)
     ):
         return pattern
-    result = analyse(TableSource.of(freeze(pattern.triples, witnesses[0])), examples=0)
+    result = contradictions_of(freeze(pattern.triples, witnesses[0]))
     if result.patterns:
         found = min((f.pattern for f in result.patterns), key=lambda p: (p != pattern, p.id))
         return replace(pattern, kind=found.kind, family=found.family)

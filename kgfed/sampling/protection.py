@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from kgfed.contradictions.analysis import analyse
+from kgfed.contradictions.analysis import contradictions_of
 from kgfed.contradictions.results import Analysis, Finding
 from kgfed.errors import InputError
 from kgfed.profiling.stats.clustering import Array
@@ -18,7 +18,6 @@ from kgfed.rdf.terms import Triple
 from kgfed.sampling.forest import connect, is_split
 from kgfed.sampling.pool import Pool
 from kgfed.sampling.results import KeptPattern
-from kgfed.sources import TableSource
 
 #: How often a new choice is tried when each of the earlier ones implied an unwanted anti-pattern.
 _ATTEMPTS = 6
@@ -59,7 +58,7 @@ def protected_units(pool: Pool, kept: Iterable[KeptPattern]) -> frozenset[int]:
 def analyse_units(pool: Pool, units: Iterable[int], examples: int = 0) -> Analysis:
     """The contradictions of a few units."""
     triples = (triple for unit in units for triple in pool.graph.triples(pool.rows(unit)))
-    return analyse(TableSource.of(triples), examples=examples)
+    return contradictions_of(triples, examples)
 
 
 class _Chooser:
@@ -173,7 +172,7 @@ class _Lister:
     def _among(self, triples: Iterable[Triple]) -> set[Units]:
         most = max((finding.support for finding in self._wanted.patterns), default=0)
         examples = most + 1 + _LISTED // max(self._patterns, 1)
-        found = analyse(TableSource.of(triples), examples=examples)
+        found = contradictions_of(triples, examples)
         self._suspects, self._patterns = found.evidence, len(found.patterns)
         self.left = found.support - self._wanted.support
         units = {self._pool.units_of(one) - self._protected for one in self._listed(found)}
@@ -182,6 +181,7 @@ class _Lister:
     def _listed(self, found: Analysis) -> Iterator[tuple[Triple, ...]]:
         yield from (example.triples for finding in found.patterns for example in finding.examples)
         yield from (unsatisfiable.justification for unsatisfiable in found.unsatisfiable)
+        yield from (empty.justification for empty in found.unsatisfiable_properties)
 
 
 def _is_assertion(pool: Pool, unit: int) -> bool:

@@ -173,4 +173,5 @@ def _check(plan: _Plan, drawn: Description, only: Analysis | None, notes: Notes)
 
 
 def _extent(analysis: Analysis) -> tuple[int, ...]:
-    return analysis.support, len(analysis.entities), len(analysis.unsatisfiable)
+    unsatisfiable = len(analysis.unsatisfiable), len(analysis.unsatisfiable_properties)
+    return analysis.support, len(analysis.entities), *unsatisfiable

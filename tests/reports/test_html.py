@@ -48,7 +48,7 @@ def test_the_report_of_a_real_graph(data, browser, tmp_path, name):
     with viewing(browser, path, viewport={"width": 390, "height": 800}) as page:
         assert "ontradiction" in page.inner_text(".verdict")
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
-        listed = page.locator(".list:visible:has(> input):has(th.n)").first
+        listed = page.locator(".list:visible:has(> input):has(> .scroll th.n)").first
         heading = listed.locator("th.n").first
         place = heading.evaluate("th => th.cellIndex + 1")
         heading.click()

@@ -47,6 +47,7 @@ def test_a_passing_fault_is_overcome(serve, fault):
     assert len(graph.match()) == graph.numbers(COUNT)[0] == len(triples_of(DATA))
 
 
+@pytest.mark.thorough
 def test_200_runs_with_faults_never_call_a_wrong_number_complete(serve):
     healthy, (entities, supports) = embedded(SCHEMA, DATA), truth()
     proxy, outcomes = serve(healthy), []

@@ -205,6 +205,7 @@ def test_sparql_gives_what_oxigraph_gives(tmp_path):
                 spark.select(query(body))
 
 
+@pytest.mark.thorough
 def test_dbpedia50(data, oxigraph):
     path, schema = (data / "dbpedia" / n for n in ("dbpedia50.nt.gz", "dbpedia_2016-10.owl.gz"))
     with (
@@ -217,6 +218,7 @@ def test_dbpedia50(data, oxigraph):
         assert found == clashes(sparql) and len(found[0]) >= 446
 
 
+@pytest.mark.thorough
 def test_mondial_with_its_sameas_links(data, oxigraph, tmp_path):
     files = [data / "mondial" / f"mondial-{part}.ttl.gz" for part in ("europe", "sameas")]
     # Each engine labels blank nodes in its own way, so here they get names.
