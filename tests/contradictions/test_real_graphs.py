@@ -52,6 +52,7 @@ def test_examples_are_triples_of_the_graph(dbpedia, from_files):
             assert len(triples.intersection(example.triples)) == finding.pattern.size
 
 
+@pytest.mark.thorough
 def test_dbpedia50_with_dul(data, dbpedia):
     graph = kgfed.open_graph(dbpedia[0], schema=[dbpedia[1], data / "dbpedia/DUL-3.31.ttl"])
     result = kgfed.analyse(graph, only=ONLY)

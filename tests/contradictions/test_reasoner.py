@@ -180,6 +180,7 @@ def test_w3c_inconsistent_cases(data, reasoner, engines):
         assert checked[0].status in ("minimal", "undecided"), result.run.sources[0].name
 
 
+@pytest.mark.thorough
 def test_w3c_consistent_cases(data, reasoner):
     for file in cases(data, "consistent"):
         if file.name != "FS2RDF-literals-ar.rdf" and (WHOLE or "logic" not in file.name):

@@ -57,6 +57,7 @@ def test_dbpedia50_under_a_cap_of_100(capped_virtuoso, dbpedia, check):
     check(capped_virtuoso.url, graphs=capped_virtuoso.load(*dbpedia))
 
 
+@pytest.mark.thorough
 def test_dbpedia50_in_two_graphs(server, twice, check):
     (source,) = check(server.url, graphs=twice(server)).run.sources
     assert (source.triples, source.graphs) == (96_096, tuple(sorted(twice(server))))
@@ -74,6 +75,7 @@ def test_dbpedia50_through_faults(oxigraph, twice, check, serve, waits):
     assert waits
 
 
+@pytest.mark.thorough
 def test_dbpedia50_dealt_at_random(virtuoso, oxigraph, dbpedia, check, tmp_path):
     chance, hands = random.Random(0), [tmp_path / f"{n}.nt" for n in range(3)]
     triples = sorted(set(triples_of(*dbpedia)))
