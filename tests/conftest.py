@@ -32,8 +32,9 @@ def oxigraph(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def virtuoso(tmp_path_factory):
+    """One for each file of tests, so that no file's queries are slowed by another's graphs."""
     with Virtuoso(tmp_path_factory.mktemp("virtuoso")) as server:
         yield server
 
