@@ -4,15 +4,13 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
-import pyoxigraph as ox
-
 from kgfed.errors import IncompleteError, InputError
 from kgfed.profiling.usage import ClassCounts, ClassUsage
+from kgfed.rdf.strict import is_valid_iri
 from kgfed.rdf.terms import Term
 from kgfed.shapes.graph import ShapesGraph
 from kgfed.shapes.mine.file import Comments, Settings, Stored, comments_in
@@ -153,7 +151,7 @@ def _proposals(graph: Source, classes: Sequence[ClassUsage], settings: Settings)
 
 def _is_writable(proposal: Proposal) -> bool:
     """Whether each IRI is valid. Those of a dirty graph need not be."""
-    return all(map(_is_valid, _iris([proposal.key, *proposal.parameters.values()])))
+    return all(map(is_valid_iri, _iris([proposal.key, *proposal.parameters.values()])))
 
 
 def _iris(value: object) -> Iterator[Term]:
@@ -162,12 +160,3 @@ def _iris(value: object) -> Iterator[Term]:
     elif isinstance(value, Sequence):
         for part in value:
             yield from _iris(part)
-
-
-@lru_cache(maxsize=1 << 12)
-def _is_valid(iri: Term) -> bool:
-    try:
-        ox.NamedNode(iri)
-    except ValueError:
-        return False
-    return True
