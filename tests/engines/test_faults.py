@@ -113,15 +113,23 @@ def _healthy(banner):
 def _figures(command, result):
     if command == "sample":  # which triples are drawn depends on the way in which they were read
         return len(result.triples)
-    return _exact(cases.essence(result))
+    return cases.essence(result)
 
 
-def _exact(figures):
-    """Less the parts that make do with the counts that a server will give, or are null."""
-    if not isinstance(figures, dict):
-        return figures
-    optional = ("coverage", "advice", "deletions", "triples_before", "triples_after")
-    return {key: _exact(value) for key, value in figures.items() if key not in optional}
+#: The figures that only describe the source, and are null if the server will not give them.
+_NULLABLE = ("coverage", "triples_before", "triples_after")
+
+
+def _differences(found, expected, warnings, path="", nullable=False):
+    """The paths at which a complete answer is not the file's."""
+    if isinstance(found, dict) and isinstance(expected, dict) and found.keys() == expected.keys():
+        for key, value in found.items():
+            excused = key in ("advice", "deletions") and any("less evidence" in w for w in warnings)
+            if not excused:
+                below = nullable or key in _NULLABLE
+                yield from _differences(value, expected[key], warnings, f"{path}/{key}", below)
+    elif found != expected and not (nullable and found is None):
+        yield path
 
 
 @pytest.mark.slow
@@ -147,8 +155,9 @@ def test_no_run_is_wrong_and_complete(first, tmp_path, monkeypatch):
             outcomes["no result"] += 1
             continue
         outcomes["complete" if result.complete else "incomplete"] += 1
-        if result.complete and _figures(command, result) != expected[command]:
-            wrong.append((seed, command))
+        if result.complete:
+            paths = _differences(_figures(command, result), expected[command], result.warnings)
+            wrong += [(seed, command, path) for path in paths]
     print(f"runs from seed {first}: {dict(outcomes)}; wrong and complete: {wrong}")
     assert not wrong
     assert min(outcomes["complete"], outcomes["incomplete"]) > outcomes.total() // 10
