@@ -10,6 +10,7 @@ Their number then grows with the size of an identity class, and not with its pai
 
 from collections.abc import Iterable, Iterator
 from heapq import nsmallest
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from kgfed.contradictions.disjointness.proofs import Prover
@@ -91,7 +92,8 @@ class Derivations:
             case "at":
                 if concept.kind in ("is", "back") and name == concept.term:
                     return [((), ())]
-                return [((), (Fact("origin", name, concept),)), *self._moved(name, concept)]
+                # Lazily: a large sameAs class has more ways than will ever be looked at.
+                return chain([((), (Fact("origin", name, concept),))], self._moved(name, concept))
             case "origin":
                 return self._origin(name, concept)
             case "moved":

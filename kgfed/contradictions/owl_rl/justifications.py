@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import count, product
+from itertools import chain, count, product
 from typing import Generic, TypeVar
 
 from kgfed.contradictions.disjointness.closure import KIND
@@ -45,8 +45,9 @@ class _Antichain:
 
     def covers(self, new: Reason) -> bool:
         if not self._by_triple:
-            return any(known <= new for known in self.sets)
-        return any(known <= new for triple in new for known in self._by_triple.get(triple, ()))
+            return any(map(new.issuperset, self.sets))
+        filed = chain.from_iterable(filter(None, map(self._by_triple.get, new)))
+        return any(map(new.__ge__, filed))
 
     def add(self, new: Reason) -> None:
         self.sets.append(new)
@@ -136,8 +137,7 @@ class MinimalSets(Generic[F]):
         heap: list[tuple[int, int, F, Reason]] = []
         order = count()
 
-        def offer(fact: F, base: Reason, premises: Iterable[F]) -> None:
-            choices = [found[p].sets if p in found else self._known[p] for p in premises]
+        def offer(fact: F, base: Reason, choices: Sequence[list[Reason]]) -> None:
             for chosen in product(*(sets[:most] for sets in choices) if most else choices):
                 joined = base.union(*chosen)
                 if len(joined) > LARGEST:
@@ -150,16 +150,20 @@ class MinimalSets(Generic[F]):
         users = defaultdict(list)
         for fact, options in ways.items():
             for base, premises in options:
-                for place, premise in enumerate(premises):
-                    users[premise].append((fact, base, (*premises[:place], *premises[place + 1 :])))
-                if not any(premise in ways for premise in premises):
-                    offer(fact, base, premises)
+                choices = [found[p].sets if p in found else self._known[p] for p in premises]
+                unknown = [place for place, premise in enumerate(premises) if premise in found]
+                for place in unknown:
+                    others = choices[:place] + choices[place + 1 :]
+                    users[premises[place]].append((fact, base, others))
+                if not unknown:
+                    offer(fact, base, choices)
         while heap and (most or self._steps >= 0):
             _, _, fact, reason = heappop(heap)
             if len(found[fact].sets) != most and not found[fact].covers(reason):
                 found[fact].add(reason)
                 for user, base, others in users.get(fact, ()):
-                    offer(user, base | reason, others)
+                    if all(others):
+                        offer(user, base | reason, others)
         return found
 
 
