@@ -1,46 +1,57 @@
 """Whether advice and `repair` find faults that were planted in clean graphs."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import combinations
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from pathlib import Path
 from unittest.mock import Mock, patch
 
 import kgfed
-from benchmarks.harness import Bench, Table, expect
+from benchmarks.harness import Bench, Table, UnavailableError, expect
 from benchmarks.planting import FAULTS, SYSTEMATIC, Garden, Planted
 from kgfed.contradictions.advice.diagnosis import diagnose
 from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
 from kgfed.contradictions.search import KINDS, search
 from kgfed.ontology.axioms import undirected
-from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Triple
 from kgfed.repairs import planner
 from kgfed.sources import Notes, TableSource
 
 SEEDS = 4
-#: The weights of the scoring were chosen on these graphs alone.
-TUNING = ("DBpedia50", "LUBM")
+#: The scoring was chosen on the other graphs alone.
+HELD_OUT = ("EKAW", "Mondial, world", "LV2")
 
 _LUBM = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
+#: Where Debian's lv2-dev, mda-lv2 and swh-lv2 put their descriptions of audio plug-ins.
+_PLUG_INS = Path("/usr/lib/lv2")
+_LV2_TOPS = (
+    *(f"http://lv2plug.in/ns/lv2core#{name}" for name in ("PluginBase", "PortBase", "Point")),
+    *(f"http://ontologi.es/doap-changeset#{name}" for name in ("ChangeSet", "Change")),
+    "http://lv2plug.in/ns/ext/port-groups#Group",
+    "http://lv2plug.in/ns/extensions/units#Unit",
+    "http://usefulinc.com/ns/doap#Version",
+    "http://xmlns.com/foaf/0.1/Agent",
+)
 _METHODS = ("plain", "smallest", "likely")
 
 
-def gardens(data: Path) -> Iterator[tuple[str, Garden]]:
-    """LUBM has no disjointness of its own, so its four top classes are declared disjoint."""
-    dbpedia, lubm, swdf = data / "dbpedia", data / "lubm", data / "swdf"
-    yield "DBpedia50", Garden([dbpedia / "dbpedia50.nt.gz", dbpedia / "dbpedia_2016-10.owl.gz"])
+def gardens(data: Path) -> Iterator[tuple[str, Callable[[], Garden]]]:
+    """LUBM and LV2 have little disjointness of their own, so their top classes are given some."""
+    dbpedia, lubm, swdf, mondial = (data / n for n in ("dbpedia", "lubm", "swdf", "mondial"))
+    vocabularies, meta = sorted(swdf.glob("*.ttl")), mondial / "mondial-meta.ttl"
     tops = [_LUBM + name for name in ("Person", "Organization", "Publication", "Work")]
-    apart = [(a, v.DISJOINT, b) for a, b in combinations(tops, 2)]
-    yield "LUBM", Garden([lubm / "univ-bench.owl", lubm / "University0_0.owl.gz"], apart)
-    yield (
-        "Mondial",
-        Garden([data / "mondial" / f"mondial-{n}" for n in ("meta.ttl", "europe.ttl.gz")]),
-    )
-    yield "ISWC", Garden([*sorted(swdf.glob("iswc*")), *sorted(swdf.glob("*.ttl"))])
-    sample = dbpedia / "abstat-sample-dirty.nt.gz"
-    yield "ABSTAT's DBpedia", Garden([sample, dbpedia / "dbpedia_2014.owl.gz"])
+    for name, *paths in (
+        ("DBpedia50", dbpedia / "dbpedia50.nt.gz", dbpedia / "dbpedia_2016-10.owl.gz"),
+        ("ABSTAT", dbpedia / "abstat-sample-dirty.nt.gz", dbpedia / "dbpedia_2014.owl.gz"),
+        ("Mondial, Europe", meta, mondial / "mondial-europe.ttl.gz"),
+        ("Mondial, world", meta, mondial / "mondial-world-abridged.ttl.gz"),
+        ("ISWC", *sorted(swdf.glob("iswc*")), *vocabularies),
+        ("EKAW", *swdf.glob("ekaw*"), *vocabularies, dbpedia / "DUL-3.31.ttl"),
+    ):
+        yield name, partial(Garden, paths)
+    yield "LUBM", partial(Garden, [lubm / "univ-bench.owl", lubm / "University0_0.owl.gz"], tops)
+    yield "LV2", partial(Garden, [_PLUG_INS], _LV2_TOPS, skolemise=True)
 
 
 def trial(garden: Garden, planted: Planted) -> Counter[str]:
@@ -82,14 +93,17 @@ def _is_fault(named: Collection[Triple], wrong: set[Triple]) -> bool:
 
 def tables(bench: Bench) -> Iterator[Table]:
     scores: dict[tuple[str, str], Counter[str]] = {}
-    for name, garden in gardens(bench.data):
+    if not (_PLUG_INS / "mda.lv2").is_dir():
+        raise UnavailableError("install Debian's lv2-dev, mda-lv2 and swh-lv2")
+    for name, make in gardens(bench.data):
+        garden = make()
         for fault in FAULTS:
             planted = filter(None, (garden.plant(fault, seed) for seed in range(SEEDS)))
             scores[name, fault] = total = Counter()
             for found in planted:
                 total.update(trial(garden, found))
     names = list(dict.fromkeys(name for name, _ in scores))
-    held_out = [name for name in names if name not in TUNING]
+    tuning = [name for name in names if name not in HELD_OUT]
 
     def row(title: str, graphs: Collection[str], faults: Collection[str]) -> list[object]:
         total, systematic = Counter[str](), Counter[str]()
@@ -109,10 +123,11 @@ def tables(bench: Bench) -> Iterator[Table]:
 
     columns = ["", "Runs", "First of `axioms[]`", "First advice"]
     columns += ["Smallest, no evidence", "Smallest", "Likely"]
-    rows = [row(name + " (tuning)" * (name in TUNING), [name], FAULTS) for name in names]
-    yield Table("By graph:", columns, [*rows, row("All held out", held_out, FAULTS)])
-    yield Table("Held out, by fault:", columns, [row(f, held_out, [f]) for f in FAULTS])
-    firm = [s for (name, fault), s in scores.items() if name in held_out and fault in SYSTEMATIC]
+    for caption, graphs in (("The scoring was chosen on:", tuning), ("Held out:", HELD_OUT)):
+        rows = [row(name, [name], FAULTS) for name in graphs]
+        yield Table(caption, columns, [*rows, row("All", graphs, FAULTS)])
+    yield Table("Held out, by fault:", columns, [row(f, HELD_OUT, [f]) for f in FAULTS])
+    firm = [s for (name, fault), s in scores.items() if name in HELD_OUT and fault in SYSTEMATIC]
     counts = [sum(score[key] for score in firm) for key in ("runs", "decided", "decided advice")]
     yield Table(
         "Held out, systematic faults:", ["Runs", "First step decided", "And right"], [counts]

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.ontology import Ontology
 from kgfed.ontology.roles import RoleGraph
 from kgfed.rdf import vocabulary as v
-from kgfed.rdf.terms import Term, Triple, is_iri
+from kgfed.rdf.terms import Term, Triple, is_blank, is_iri
 from kgfed.sources import Role, TableSource, roles_of
 
 #: The faults of one run, where they are scattered.
@@ -28,15 +29,27 @@ class Planted(NamedTuple):
 
 
 class Garden:
-    """A graph with no contradiction, cut down to the triples that bear on its classes."""
+    """A graph with no contradiction and no aliases, and the axioms that bear on its classes.
 
-    def __init__(self, paths: Sequence[Path], axioms: Iterable[Triple] = ()) -> None:
+    :param apart: classes to declare disjoint.
+    :param skolemise: whether to give blank nodes names. Otherwise their triples are left out.
+    """
+
+    def __init__(
+        self, paths: Sequence[Path], apart: Iterable[Term] = (), *, skolemise: bool = False
+    ) -> None:
+        axioms = [(a, v.DISJOINT, b) for a, b in combinations(apart, 2)]
         with kgfed.open_graph(*paths) as graph:
             stated = Ontology(graph.parts).axioms().union(axioms)
             self.closure = closure = Closure(RoleGraph(stated))
-            data = graph.assertions(graph.used(closure.ends.keys())) - stated
-        data = {t for t in data if is_iri(t[0]) and not v.is_vocabulary(t[2])}
-        triples = data | module(stated, {o if p == v.TYPE else p for _, p, o in data})
+            data = graph.match() - stated
+        if skolemise:
+            data = {(_named(s), p, _named(o)) for s, p, o in data}
+        data = {t for t in data if is_iri(t[0]) and not v.is_vocabulary(t[2]) and t[1] != v.SAME_AS}
+        used = {role for triple in data for _, role in roles_of(triple)}
+        schema = module(stated, {role.term for role in used if role in closure.ends})
+        nodes = {node for t in data for node, role in roles_of(t) if role in closure.ends}
+        triples = schema | {t for t in data if t[0] in nodes or t[2] in nodes}
         while clashing := set(kgfed.analyse(TableSource.of(triples)).entities):
             triples = {t for t in triples if clashing.isdisjoint(t)}
         mended = kgfed.repair(TableSource.of(triples), protect="data").deletions
@@ -72,6 +85,10 @@ class Garden:
         rng = random.Random(f"{fault} {seed}")
         tries = (FAULTS[fault](self, rng) for _ in range(2000))
         return next(filter(None, tries), None)
+
+
+def _named(node: Term) -> Term:
+    return f"urn:blank:{node[2:]}" if is_blank(node) else node
 
 
 def _scattered(rng: random.Random, one: Callable[[], Triple | None]) -> Planted | None:

@@ -60,7 +60,7 @@ def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Te
     for part in graph.parts if roles else ():
         if (arrays := part.arrays()) is not None:
             for role in part.used(roles):
-                found[role].update(arrays.decode(_holders_in(arrays, role)))
+                found[role].update(arrays.decode(holders_in(arrays, role)))
         elif isinstance(part, SparqlSource):
             batcher = Batcher(part.select, part.name)
             for kind, terms in terms_by_kind(roles).items():
@@ -103,12 +103,13 @@ def _ask(part: Source, roles: set[Role], distinct: str) -> dict[Role, int]:
 
 def _count_in(graph: Encoded, roles: Collection[Role]) -> dict[Role, int]:
     return {
-        role: graph.instances[role.term] if role.kind == "type" else len(_holders_in(graph, role))
+        role: graph.instances[role.term] if role.kind == "type" else len(holders_in(graph, role))
         for role in roles
     }
 
 
-def _holders_in(graph: Encoded, role: Role) -> Ids:
+def holders_in(graph: Encoded, role: Role) -> Ids:
+    """The numbers of the nodes that have a role which is in use."""
     subjects, objects = graph.pairs(TYPE if role.kind == "type" else role.term)
     if role.kind == "type":
         return cast(Ids, subjects[objects == graph.ids[role.term]])

@@ -7,7 +7,7 @@ from benchmarks.advice import gardens, trial
 from kgfed import open_graph, render
 from kgfed.rdf import vocabulary as v
 from kgfed.reports.result import data as as_json
-from kgfed.sources import Role, TableSource
+from kgfed.sources import Role, TableSource, specimens
 from tests.oracles import brute_force, naive_rl
 from tests.support import EX, graph_of, triples_of, write_turtle
 from tests.support.remote import analyse as analyse_remote
@@ -32,6 +32,13 @@ TWO_PATHS = (
     + ":sells rdfs:range :Product . :owns rdfs:range :Product ."
     + "".join(f":p{n} :{('built', 'sells', 'owns')[n % 3]} :t{n} ." for n in range(12))
 )
+#: No axiom constrains what tells the two sides apart, and towns clash in the larger share.
+LOOK_ALIKES = (
+    SCHEMA
+    + many("p", 300, "a :Person ; :height {n} ; :likes :tea")
+    + many("t", 30, "a :Town ; :mayor :m{n} ; :area {n}")
+    + many("t", 8, "a :Person")
+)
 
 
 def without(triples, gone):
@@ -49,6 +56,35 @@ def test_a_common_type_on_a_whole_class_is_blamed_by_what_else_is_said():
     text = SOUND + many("q", 200, "a :Person") + many("t", 30, "a :Person")
     (step,) = kgfed.analyse(graph_of(text)).advice
     assert (step.roles, step.clears) == ((Role("type", EX + "Person"),), 30)
+
+
+def test_a_type_is_blamed_where_the_individuals_are_unlike_its_other_holders():
+    (step,) = kgfed.analyse(graph_of(LOOK_ALIKES)).advice
+    assert (step.roles, step.decided) == ((Role("type", EX + "Person"),), True)
+    assert step.figures["unlike"] == 8 and "unlike" in step.evidence.text
+
+
+def test_a_common_link_to_a_thing_of_a_rare_type_is_deleted():
+    text = SCHEMA + ":wrote rdfs:range :Person ." + many("b", 200, ":wrote :p{n}")
+    text += many("p", 200, ":height {n}") + many("t", 4, "a :Town ; :area {n}") + ":b0 :wrote :t0 ."
+    deleted = [deletion.triple for deletion in kgfed.repair(graph_of(text)).deletions]
+    assert deleted == [(EX + "b0", EX + "wrote", EX + "t0")]
+
+
+def test_an_equivalence_of_namesakes_is_trusted_more():
+    other = "<http://example.com/Town>"
+    wrong = f":Person owl:equivalentClass {other} ."
+    text = f"{SOUND} :Town owl:equivalentClass {other} . {wrong}"
+    assert kgfed.analyse(graph_of(text)).advice[0].triples == tuple(triples_of(wrong))
+
+
+def test_an_axiom_is_not_blamed_if_the_next_would_leave_it_nothing_to_do():
+    wrong = ":Town rdfs:subClassOf :Agent ."
+    text = f"""{SCHEMA} {wrong} <http://example.com/Hamlet> owl:equivalentClass :Village .
+        :Village rdfs:subClassOf :Town . {many("t", 10, "a :Town")}
+        {many("h", 40, "a <http://example.com/Hamlet>")} {many("s", 400, "a :Station")}"""
+    (step,) = kgfed.analyse(graph_of(text)).advice
+    assert step.triples == tuple(triples_of(wrong))
 
 
 def test_a_range_that_its_objects_contradict_is_blamed():
@@ -150,7 +186,9 @@ def test_dbpedia50(data):
     assert after.individuals == result.advice[-1].remaining
 
 
-@pytest.mark.parametrize("text", [STATIONS, WRONG_RANGE, TWO_PATHS], ids=["type", "range", "two"])
+@pytest.mark.parametrize(
+    "text", [STATIONS, WRONG_RANGE, TWO_PATHS, LOOK_ALIKES], ids=["type", "range", "two", "alike"]
+)
 def test_a_server_gives_the_same_advice_as_a_file(server, tmp_path, text):
     path = write_turtle(tmp_path / "g.ttl", text + ":stray :born :p0 .")
     expected = kgfed.analyse(open_graph(path)).advice
@@ -184,6 +222,13 @@ def test_axioms_that_clash_by_themselves_free_no_individual():
     assert (step.action, step.clears, step.figures["clashing"]) == ("remove-axiom", 0, 0)
 
 
+def test_a_role_with_too_many_holders_to_hash_is_still_sampled(oxigraph, monkeypatch):
+    monkeypatch.setattr(specimens, "_HASHED", 100)
+    with open_graph(oxigraph.url, graphs=oxigraph.load(LOOK_ALIKES)) as remote:
+        for graph in (remote, graph_of(LOOK_ALIKES)):
+            assert kgfed.analyse(graph).advice[0].figures["unlike"] == 8
+
+
 def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
     def refuse(self, query):
         if query.template == "role_counts":
@@ -200,7 +245,7 @@ def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
 
 @pytest.mark.slow
 def test_faults_planted_in_a_real_graph_are_found(data):
-    _, garden = next(gardens(data))
+    garden = dict(gardens(data))["DBpedia50"]()
     for fault in ("Type on a whole class", "Range"):
         score = trial(garden, garden.plant(fault, 0))
         assert (score["advice"], score["likely precision"], score["likely recall"]) == (1, 1, 1)

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from kgfed.contradictions.advice.cases import LINK, Case, Side
+from kgfed.contradictions.advice.likeness import Likeness
 from kgfed.contradictions.disjointness.closure import KIND, Closure
 from kgfed.graphs import reachable
 from kgfed.sources import Role
@@ -15,6 +16,12 @@ from kgfed.sources import Role
 _RARITY = 0.6
 #: and up to so much more, or less, if its role is mostly on the larger side, or on the smaller.
 _RECORD = 0.6
+#: It weighs up to so much more if the individual is like its role's other holders, or less if not,
+_LIKENESS = 1.0
+#: but never less than this.
+_LEAST = 0.15
+#: Likeness is not worth finding out where one side weighs so much more than the other.
+_LOPSIDED = 2.5
 #: The share of clashing holders is taken as no less than 2 to the minus this.
 _BITS = 8
 #: What an owl:sameAs link weighs, and another link that only brings two classes together.
@@ -41,9 +48,16 @@ class Scales:
     """Weighs the assertions in the clashes that are open when it is made.
 
     :param share: for a role, the share of its holders that clash, if that is known.
+    :param likeness: is asked about the cases whose sides are close.
     """
 
-    def __init__(self, cases: Sequence[Case], closure: Closure, share: Mapping[Role, float]):
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        closure: Closure,
+        share: Mapping[Role, float],
+        likeness: Likeness,
+    ) -> None:
         self._closure, self._share, schema = closure, share, closure.schema
         self._above: Callable[[Role], set[Role]] = cache(
             lambda role: reachable([role], lambda r: (s.target for s in schema.steps.get(r, ())))
@@ -54,14 +68,19 @@ class Scales:
         self.lost: Counter[Role] = Counter()
         self._outnumbered: dict[Case, Collection[int]] = {}
         self._demands = {case: _demands(case) for case in cases}
+        close = []
         for case, demands in self._demands.items():
             counts = [_IMPLIED if lead != own else 1.0 for own, lead in self._pairs(case)]
             fewer, more, margin = _both_ways(demands, counts)
+            if margin < _LOPSIDED:
+                close.append(case)
             if more is not None and margin > 0.5:
                 self._outnumbered[case] = fewer
                 for numbers, tally in ((fewer, self.lost), (more, self.won)):
                     for role in {case.roles[number] for number in numbers}:
                         tally[role] += len(case.members)
+        likeness.look_into(close)
+        self._likeness = likeness.of
         self.weight: Callable[[Role], float] = cache(self._weight)
         self.verdict: Callable[[Case], Verdict] = cache(self._verdict)
 
@@ -74,7 +93,15 @@ class Scales:
                     role, classes = case.roles[number], set(proofs.violation.rule.terms)
                     if role.kind != "type" and classes.isdisjoint(self._closure.ends_of(role)):
                         weights[number] = min(weights[number], _CARRIER)
-        return weights
+        if likeness := self._likeness.get(case):
+            for number, (own, lead) in enumerate(self._pairs(case)):
+                if lead == own and own in likeness:
+                    weights[number] = max(_LEAST, weights[number] + _LIKENESS * likeness[own])
+        return [round(weight, 4) for weight in weights] if likeness else weights
+
+    def is_unlike(self, case: Case, role: Role) -> bool:
+        """Whether the individuals of a case are clearly unlike the other holders of a role."""
+        return self._likeness.get(case, {}).get(role, 0) <= -MARGIN
 
     def discredited(self) -> set[Role]:
         """The types that clash at most of their holders, mostly on the smaller side."""

@@ -29,6 +29,8 @@ _PRIOR = {
 }
 #: The factor for one that links two vocabularies.
 _BRIDGE = 1.5
+#: And in its place, for an equivalence of two terms that have one name.
+_NAMESAKES = 0.4
 #: An explanation with this share of the best one's merit is as good.
 _CLOSE = 0.8
 #: How readily a type is given up for all its holders.
@@ -60,7 +62,12 @@ def is_bridge(axiom: Triple) -> bool:
 
 def prior(axiom: Triple) -> float:
     """How readily an axiom is given up, before any individual is heard."""
-    return _PRIOR.get(axiom[1], 1) * (_BRIDGE if is_bridge(axiom) else 1)
+    s, p, o = axiom
+    if not is_bridge(axiom):
+        return _PRIOR.get(p, 1)
+    names = {term.removeprefix(v.namespace(term)).casefold() for term in (s, o)}
+    alike = len(names) == 1 and p in (v.EQUIVALENT_CLASS, v.EQUIVALENT_PROPERTY)
+    return _PRIOR.get(p, 1) * (_NAMESAKES if alike else _BRIDGE)
 
 
 class _Option(NamedTuple):
@@ -184,9 +191,26 @@ class Trial:
             return None
         while self._hear(options):
             options = ranked()
-        best = options[0]
-        same = [o for o in options[1:] if roles[o.axioms[0]].keys() & roles[best.axioms[0]].keys()]
+        best = self._needed(options)
+        later = options[options.index(best) + 1 :]
+        same = [o for o in later if roles[o.axioms[0]].keys() & roles[best.axioms[0]].keys()]
         return self._fault(best, same)
+
+    def _needed(self, options: Sequence[_Option]) -> _Option:
+        """The first option, unless one that has to follow it would leave it nothing to do."""
+
+        def proofs_of(option: _Option) -> set[Proofs]:
+            (axiom,) = option.axioms
+            return {p for p in self._holding[axiom] if p in self._impossible and axiom in p.axioms}
+
+        first = proofs_of(options[0])
+        taken = set(first)
+        for option in options[1:_HEARD]:
+            own, gone = proofs_of(option), frozenset(option.axioms)
+            if own > first and own & taken == first and all(p.ended_by(gone) for p in first):
+                return option
+            taken |= own
+        return options[0]
 
     def _contradicted(self) -> Fault | None:
         while (options := self._options()) and self._hear(options):
@@ -260,12 +284,16 @@ class Trial:
     def _a_type_explains_it(self, option: _Option) -> bool:
         """Whether one wrong type explains the same individuals better.
 
-        It does if it clashes beyond the axioms' reach, has more merit, or if they apply to that
-        very type and some of its holders bear them out.
+        It does if the individuals have another type and are unlike this one's other holders, if it
+        clashes beyond the axioms' reach or has more merit, or if the axioms apply to that very
+        type and some of its holders bear them out.
         """
         scales, freed = self._scales, _size(option.cases)
         if (role := self._rival(option)) is None:
             return False
+        unlike = (case for case in option.cases if scales.is_unlike(case, role))
+        if 2 * _size(filter(self._has_two_types, unlike)) > freed:
+            return True
         found = self._testimony(option.axioms[0])
         if role in found.roles:
             return bool(found.confirming)

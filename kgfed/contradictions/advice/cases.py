@@ -120,13 +120,18 @@ def _role(triple: Triple, name: Term, individual: dict[Term, Term]) -> Role:
     return Role("object" if inwards else "subject", p)
 
 
+def node_of(role: Role, assertion: Triple) -> Term:
+    """The name to which an assertion gives a role."""
+    return assertion[2 if role.kind == "object" else 0]
+
+
 def clashing_holders(cases: Sequence[Case]) -> dict[Role, set[Term]]:
     """For each role, the names that have it in some clash."""
     found: dict[Role, set[Term]] = defaultdict(set)
     for case in cases:
         for triples in case.members.values():
             for role, triple in zip(case.roles, triples, strict=True):
-                found[role].add(triple[2 if role.kind == "object" else 0])
+                found[role].add(node_of(role, triple))
     return found
 
 

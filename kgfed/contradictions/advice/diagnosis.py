@@ -6,6 +6,7 @@ from functools import cached_property
 from kgfed.contradictions.advice.assertions import Scales
 from kgfed.contradictions.advice.axioms import Trial
 from kgfed.contradictions.advice.cases import Case, cases_of
+from kgfed.contradictions.advice.likeness import Likeness
 from kgfed.contradictions.advice.witnesses import Witnesses
 from kgfed.contradictions.disjointness.closure import Closure
 from kgfed.contradictions.disjointness.search import LARGE
@@ -47,18 +48,21 @@ class Diagnosis:
         _scale(cases, findings)
         self.witnesses = witnesses = Witnesses(graph, cases, findings.counter.individual)
         closure, unlisted = _schema(findings, witnesses.troubled)
+        likeness = Likeness(graph if complete else None, witnesses, findings.counter.entities)
         #: How the assertions weigh if every axiom stays.
-        self.before = Scales(cases, closure, witnesses.share)
+        self.before = Scales(cases, closure, witnesses.share, likeness)
         trial = Trial(cases, closure, witnesses, self.before)
         if trial.has_candidates:
             witnesses.learn(closure, unlisted)
         self.faults, self.acquitted = list(trial.faults()), trial.acquitted
         #: Whether the run was stopped before every axiom had been tried.
         self.cut_short = is_overdue()
-        self.scales = Scales(cases, closure, witnesses.share) if self.faults else self.before
+        self.scales = (
+            Scales(cases, closure, witnesses.share, likeness) if self.faults else self.before
+        )
 
     def weight(self, assertion: Triple, *, axioms_stay: bool) -> float:
-        """How far an assertion is to be believed: about 1, and from 0.25 to 2.2."""
+        """How far an assertion is to be believed: about 1, and from 0.15 to 3.2."""
         weights = self._before if axioms_stay else self._after
         return weights.get(undirected(assertion), 1.0)
 

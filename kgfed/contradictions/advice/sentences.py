@@ -126,6 +126,7 @@ def against_assertions(
     for case in filter(diagnosis.acquitted.__contains__, cases):
         spared[diagnosis.acquitted[case]] += case.size
     outnumbered = sum(case.size for case in cases if verdict(case).outnumbered)
+    unlike = sum(case.size for case in cases if diagnosis.scales.is_unlike(case, role))
     undecided = sum(case.size for case in cases if not verdict(case).decided)
     holders = None if role == LINK else witnesses.counts.get(role)
 
@@ -152,6 +153,9 @@ def against_assertions(
 
     if outnumbered:
         sentences.append(f"{where(outnumbered)}, the other side has more assertions")
+    if unlike:
+        peers = f"a sample of the {words.role(_HOLDERS, role)} that do not clash"
+        sentences.append(f"{where(unlike)}, the other properties are unlike those of {peers}")
     if undecided:
         sentences.append(f"{where(undecided)}, both sides weigh about the same")
     alone = all(verdict(case).instead is None for case in cases)
@@ -166,6 +170,7 @@ def against_assertions(
             "holders_clashing": None if role == LINK else witnesses.clashing(role),
             "individuals": size,
             "outnumbered": outnumbered,
+            "unlike": unlike,
             "undecided": undecided,
         },
         "decided": decided,
