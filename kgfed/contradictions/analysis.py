@@ -5,17 +5,17 @@ share of the evidence again, in memory, so the sources are only asked where that
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from functools import cache
-from typing import TYPE_CHECKING
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from kgfed import limits
 from kgfed.contradictions.advice.diagnosis import diagnose
 from kgfed.contradictions.advice.steps import advise
 from kgfed.contradictions.coverage import schema_coverage, unasserted_axioms
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT
+from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.results import Analysis, Combination, Scope
 from kgfed.contradictions.search import KINDS, chosen_kinds, search
 from kgfed.contradictions.skos import skos_faults
@@ -25,10 +25,12 @@ from kgfed.rdf.terms import Term, Triple
 from kgfed.rdf.vocabulary import SYMMETRIC_PREDICATES
 from kgfed.sources import Notes, Source, SourceInfo, TableSource
 from kgfed.sources.federation import federate
+from kgfed.sources.memo import memoised
 from kgfed.sources.names import iris
 from kgfed.sources.usage import usage_of
 
 if TYPE_CHECKING:
+    from kgfed.contradictions.reasoner.pipeline import Pipeline
     from kgfed.contradictions.reasoner.process import Reasoner
 
 
@@ -87,14 +89,36 @@ def analyse(
             "--reasoner checks whole graphs, and takes no --entity, --class or --property"
         )
     limit = graph.max_entities if max_entities is None else max_entities or None
-    with limits.time_limit(time_limit), ExitStack() as stack:
-        notes = stack.enter_context(Notes())
-        if reasoner is not None:
-            from kgfed.contradictions.reasoner.pipeline import Limits, Pipeline
-            from kgfed.contradictions.reasoner.process import session
+    question = _Question(kinds, examples, path_limit, scope, schema_only, limit)
+    with limits.time_limit(time_limit):
+        if reasoner is None:
+            return memoised(graph, question, partial(_answer, graph, question))
+        from kgfed.contradictions.reasoner.pipeline import Limits, Pipeline
+        from kgfed.contradictions.reasoner.process import session
 
-            bounds = Limits(subgraph_size, max_subgraphs, time_limit or REASONER_SECONDS)
-            engine = stack.enter_context(session(reasoner))
+        bounds = Limits(subgraph_size, max_subgraphs, time_limit or REASONER_SECONDS)
+        with session(reasoner) as engine:
+            return _answer(graph, question, partial(Pipeline, reasoner=engine, limits=bounds))
+
+
+class _Question(NamedTuple):
+    """All that decides an analysis of a graph, unless it has a reasoner or is stopped."""
+
+    kinds: tuple[str, ...]
+    examples: int
+    path_limit: int
+    scope: Scope
+    schema_only: bool
+    max_entities: int | None
+
+
+def _answer(
+    graph: Source,
+    question: _Question,
+    reasoning: "Callable[[Source, Source, Findings], Pipeline] | None" = None,
+) -> Analysis:
+    kinds, examples, path_limit, scope, schema_only, limit = question
+    with Notes() as notes:
         findings = search(
             graph,
             kinds,
@@ -105,8 +129,7 @@ def analyse(
             max_entities=limit,
         )
         ontology = federate(graph.schema) if schema_only else graph
-        stage = None if reasoner is None else Pipeline(graph, ontology, findings, engine, bounds)
-        if stage:
+        if stage := reasoning(graph, ontology, findings) if reasoning else None:
             stage.run(notes)
         findings.advice = advise(findings, diagnose(findings, graph, notes, whole=not scope))
         result = findings.result(graph, notes, examples, scope)

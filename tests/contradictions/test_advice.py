@@ -72,9 +72,9 @@ def test_a_common_link_to_a_thing_of_a_rare_type_is_deleted():
 
 
 def test_an_equivalence_of_namesakes_is_trusted_more():
-    other = "<http://example.com/Town>"
-    wrong = f":Person owl:equivalentClass {other} ."
-    text = f"{SOUND} :Town owl:equivalentClass {other} . {wrong}"
+    other = "<http://example.com/Person>"
+    wrong = f":Town owl:equivalentClass {other} ."
+    text = f"{SOUND} :Person owl:equivalentClass {other} . {wrong}"
     assert kgfed.analyse(graph_of(text)).advice[0].triples == tuple(triples_of(wrong))
 
 

@@ -8,7 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from hashlib import sha256
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -71,6 +73,22 @@ class TableSource(Source):
     def set_imports(self, read: Iterable[Term], unread: Iterable[Term]) -> None:
         """Say which of the ontologies that this source imports are held by some source."""
         self._info = replace(self._info, imports_read=tuple(read), imports_unread=tuple(unread))
+
+    @property
+    def kept_in(self) -> Path | None:
+        """The folder of its columns, if a store keeps them. They never change there."""
+        return self._disk.folder
+
+    def digest(self) -> str:
+        """Differs between any two sources that differ in a triple, or in where one stands."""
+        if self.kept_in:
+            return str(self.kept_in.absolute())
+        graph, stated = self._graph, self._statements
+        hashed = sha256(ascii([graph.terms[:], stated and stated.origins]).encode())
+        columns = chain.from_iterable(stated.blocks()) if stated and stated.columns else ()
+        for column in chain((graph.s, graph.o, graph.predicates, graph.starts), columns):
+            hashed.update(np.ascontiguousarray(column).data)
+        return hashed.hexdigest()
 
     def close(self) -> None:
         self.__dict__.pop("_store", None)
