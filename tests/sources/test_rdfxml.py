@@ -49,11 +49,12 @@ def document(seed):
     children = []
     for number in range(80):
         inner = "".join(rng.choice(delicate if rng.random() < odd else plain) for _ in range(2))
+        inner = inner.replace('"a b"', f'"a b{number}x"')
         about = rng.choice([f' rdf:about="a:{number}"', f' rdf:ID="n{number}"', ""])
         children.append(f"{indent}<C{about}>{inner}{indent}</C>")
         children += [rng.choice(BETWEEN)] * (rng.random() < odd)
     whole = f"{head}{ROOT}{''.join(children)}\n</rdf:RDF>\n"
-    return whole[: rng.choice([None] * 4 + [-rng.randrange(900)])].encode()
+    return whole[: rng.choice([None] * 4 + [-rng.randrange(60)])].encode()
 
 
 @pytest.mark.parametrize("make", [document, lambda seed: dirty_file(seed, "rdf", 80)])

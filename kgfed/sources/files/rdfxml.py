@@ -7,7 +7,7 @@ are valid and use little of XML. All else takes the slow way through `plain_xml.
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, dropwhile, groupby
-from typing import NamedTuple, cast
+from typing import cast
 from xml.parsers import expat
 
 import pyoxigraph as ox
@@ -32,25 +32,12 @@ _DELICATE = [
 ]
 
 
-class _Children(NamedTuple):
-    """Some children of rdf:RDF that were parsed as they stand."""
-
-    piece: Piece
-    quads: list[ox.Quad]
-
-
 def read_rdfxml(pieces: Iterable[Piece], intake: Intake) -> None:
     """Read a file. Bad RDF costs the rest of its top-level element; bad XML, that of the file."""
     xml, feed = PlainXml(intake.faults), Feed(intake, 50)
-
-    def quads(children: _Children) -> list[ox.Quad]:
-        feed.remember(children.piece)
-        return children.quads
-
     for kind, run in groupby(_parts(pieces, xml, intake.base), type):
-        if kind is _Children:
-            taken = map(quads, cast(Iterator[_Children], run))
-            for error in feed.take_all(chain.from_iterable(taken)):
+        if kind is list:
+            for error in feed.take_all(chain.from_iterable(cast(Iterator[list[ox.Quad]], run))):
                 raise error
         elif not _read_tags(cast(Iterator[Piece], run), xml, feed, intake):
             break
@@ -76,14 +63,14 @@ def _read_tags(tags: Iterator[Piece], xml: PlainXml, feed: Feed, intake: Intake)
     return True
 
 
-def _parts(pieces: Iterable[Piece], xml: PlainXml, base: str) -> Iterator[Piece | _Children]:
-    """The document as parsed children and as tags. Each run of tags has a root of its own."""
+def _parts(pieces: Iterable[Piece], xml: PlainXml, base: str) -> Iterator[Piece | list[ox.Quad]]:
+    """The document as the quads of parsed children, and as tags. Each run of tags has a root of its own."""
     in_tags = True
     for text in chain(_steps(pieces, xml), [""]):
         if text and xml.is_between_children and (quads := _parsed(text, xml, base)) is not None:
             if in_tags:
                 yield xml.line, xml.closing
-            yield _Children((xml.line, text), quads)
+            yield quads
             xml.skip(text)
             in_tags = False
         else:
