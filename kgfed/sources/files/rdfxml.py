@@ -64,7 +64,7 @@ def _read_tags(tags: Iterator[Piece], xml: PlainXml, feed: Feed, intake: Intake)
 
 
 def _parts(pieces: Iterable[Piece], xml: PlainXml, base: str) -> Iterator[Piece | list[ox.Quad]]:
-    """The document as the quads of parsed children, and as tags. Each run of tags has a root of its own."""
+    """The quads of parsed children, and tags. Each run of tags has a root of its own."""
     in_tags = True
     for text in chain(_steps(pieces, xml), [""]):
         if text and xml.is_between_children and (quads := _parsed(text, xml, base)) is not None:
