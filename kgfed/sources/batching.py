@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
-import pyoxigraph as ox
-
 from kgfed.errors import IncompleteError
+from kgfed.rdf.strict import is_valid_iri
 from kgfed.rdf.terms import Term, is_blank, is_iri, is_literal
 from kgfed.sources.base import BATCH, Row
 from kgfed.sources.errors import PagingError, RefusedError, UnavailableError
@@ -48,10 +47,7 @@ def _groups(terms: Collection[Term]) -> Iterator[tuple[str, list[Term]]]:
 
 def can_be_named(term: Term) -> bool:
     """Whether every server takes a term in a query. Dirty data holds IRIs that are none."""
-    try:
-        return not is_blank(term) and (not is_iri(term) or bool(ox.NamedNode(term)))
-    except ValueError:
-        return False
+    return is_valid_iri(term) if is_iri(term) else not is_blank(term)
 
 
 class Batcher:

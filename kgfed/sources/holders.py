@@ -54,17 +54,22 @@ def count_links(graph: Source, properties: Collection[Term]) -> tuple[Counter[Te
     return counts, whole
 
 
-def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Term]]:
-    """The nodes that have each of some roles."""
+def holders_by_role(
+    graph: Source, roles: Collection[Role], below: str | None = None
+) -> dict[Role, set[Term]]:
+    """The nodes that have each of some roles.
+
+    :param below: a server may leave out all but the IRIs whose MD5 hash comes before this.
+    """
     found: dict[Role, set[Term]] = {role: set() for role in roles}
     for part in graph.parts if roles else ():
         if (arrays := part.arrays()) is not None:
             for role in part.used(roles):
-                found[role].update(arrays.decode(holders_in(arrays, role)))
+                found[role].update(arrays.decode(_holders_in(arrays, role)))
         elif isinstance(part, SparqlSource):
             batcher = Batcher(part.select, part.name)
             for kind, terms in terms_by_kind(roles).items():
-                query = partial(Query, "role_holders", ["role", "x"], kind=kind)
+                query = partial(Query, "role_holders", ["role", "x"], kind=kind, below=below)
                 for term, node in batcher.rows(terms, query, "some instances"):
                     found.get(Role(cast(Any, kind), term or ""), set()).add(node or "")
         else:
@@ -103,13 +108,12 @@ def _ask(part: Source, roles: set[Role], distinct: str) -> dict[Role, int]:
 
 def _count_in(graph: Encoded, roles: Collection[Role]) -> dict[Role, int]:
     return {
-        role: graph.instances[role.term] if role.kind == "type" else len(holders_in(graph, role))
+        role: graph.instances[role.term] if role.kind == "type" else len(_holders_in(graph, role))
         for role in roles
     }
 
 
-def holders_in(graph: Encoded, role: Role) -> Ids:
-    """The numbers of the nodes that have a role which is in use."""
+def _holders_in(graph: Encoded, role: Role) -> Ids:
     subjects, objects = graph.pairs(TYPE if role.kind == "type" else role.term)
     if role.kind == "type":
         return cast(Ids, subjects[objects == graph.ids[role.term]])

@@ -1,5 +1,6 @@
 """A few holders of each of some roles, and the properties that some nodes take part in."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from functools import partial
 from hashlib import md5
@@ -8,49 +9,35 @@ from typing import Any, cast
 
 import numpy as np
 
-from kgfed.errors import IncompleteError
 from kgfed.rdf.terms import Term, is_iri
-from kgfed.sources.base import Role, Source, numbers_of
-from kgfed.sources.batching import Batcher, batches
-from kgfed.sources.holders import holders_in
+from kgfed.sources.base import Role, Source
+from kgfed.sources.batching import Batcher
+from kgfed.sources.holders import holders_by_role
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.space import blocks
 from kgfed.sources.query import Query
-from kgfed.sources.run import report_gap
-from kgfed.sources.sparql import QUERY_BRANCHES, SparqlSource
+from kgfed.sources.sparql import SparqlSource
 
-#: Up to so many holders are hashed, so that every source gives the same sample. Of a role with
-#: more, a source gives those that are cheapest to find.
-_HASHED = 20_000
-#: A source is asked for so many times the sample, since a bound on hashes lets a random number by.
-_SPARE = 3
+#: A server is asked for so many times the sample, since a bound on hashes lets a random number by.
+_SPARE = 2
 
 
 def some_holders(
     graph: Source, counts: Mapping[Role, int], size: int, barring: Collection[Term]
 ) -> dict[Role, list[Term]]:
-    """For each role, up to `size` IRIs that have it.
+    """For each role, up to `size` IRIs that have it: those of lowest hash, whatever the source.
 
     :param counts: how many holders each role has, less those that are barred.
     """
-    found: dict[Role, set[Term]] = {role: set() for role in counts}
-    wanted = {role: count for role, count in sorted(counts.items()) if count > 0}
-    for part in graph.parts if wanted else ():
-        if (arrays := part.arrays()) is not None:
-            for role in part.used(wanted):
-                nodes = holders_in(arrays, role)
-                step = max(1, len(nodes) // (_SPARE * size)) if wanted[role] > _HASHED else 1
-                found[role].update(arrays.decode(nodes[::step]))
-        elif isinstance(part, SparqlSource):
-            for role, node in _ask(part, wanted, _SPARE * size):
-                found[role].add(node)
-
-    def sample(role: Role) -> list[Term]:
-        below = _bound(counts[role], _SPARE * size) or "g"
-        hashed = ((_hash(x), x) for x in found[role] if is_iri(x) and x not in barring)
-        return [x for digest, x in nsmallest(size, hashed) if digest < below]
-
-    return {role: sample(role) for role in counts}
+    alike: dict[str | None, list[Role]] = defaultdict(list)
+    for role, count in sorted(counts.items()):
+        alike[_bound(count, _SPARE * size)].append(role)
+    found = {}
+    for below, roles in alike.items():
+        for role, nodes in holders_by_role(graph, roles, below).items():
+            hashed = ((_hash(x), x) for x in nodes if is_iri(x) and x not in barring)
+            found[role] = [x for low, x in nsmallest(size, hashed) if not below or low < below]
+    return found
 
 
 def properties_of(graph: Source, nodes: Collection[Term]) -> dict[Term, set[Role]]:
@@ -73,31 +60,9 @@ def _hash(node: Term) -> str:
 
 
 def _bound(count: int, rows: int) -> str | None:
-    """The hash below which about so many of some nodes lie. None if they are not to be hashed."""
-    return f"{rows * 16**6 // count:06x}" if rows < count <= _HASHED else None
-
-
-def _ask(part: SparqlSource, counts: Mapping[Role, int], rows: int) -> list[tuple[Role, Term]]:
-    roles, found = list(counts), []
-    for start in range(0, len(roles), QUERY_BRANCHES // 2):
-        pack = roles[start : start + QUERY_BRANCHES // 2]
-        branches = [
-            {
-                "kind": role.kind,
-                "batch": next(iter(batches([role.term]))),
-                "below": _bound(counts[role], rows),
-                "limit": rows if counts[role] > _HASHED else None,
-            }
-            for role in pack
-        ]
-        try:
-            for node, number in part.select(
-                Query("some_holders", ["x", "number"], branches=branches)
-            ):
-                found.append((pack[numbers_of([(number,)])[0]], node or ""))
-        except IncompleteError as error:
-            report_gap(f"some instances could not be read from {part.name}: {error}")
-    return found
+    """A hash below which so many of some nodes lie, or up to eight times that. None for all."""
+    eighths = ((count // rows).bit_length() - 1) // 3
+    return f"{16**8 // 8**eighths:08x}" if eighths > 0 else None
 
 
 def _add_properties(graph: Encoded, found: Mapping[Term, set[Role]]) -> None:

@@ -7,7 +7,7 @@ from benchmarks.advice import gardens, trial
 from kgfed import open_graph, render
 from kgfed.rdf import vocabulary as v
 from kgfed.reports.result import data as as_json
-from kgfed.sources import Role, TableSource, specimens
+from kgfed.sources import Role, TableSource
 from tests.oracles import brute_force, naive_rl
 from tests.support import EX, graph_of, triples_of, write_turtle
 from tests.support.remote import analyse as analyse_remote
@@ -220,13 +220,6 @@ def test_a_part_is_not_weighed_against_the_whole_graph():
 def test_axioms_that_clash_by_themselves_free_no_individual():
     (step,) = kgfed.analyse(graph_of("owl:Thing owl:equivalentClass owl:Nothing .")).advice
     assert (step.action, step.clears, step.figures["clashing"]) == ("remove-axiom", 0, 0)
-
-
-def test_a_role_with_too_many_holders_to_hash_is_still_sampled(oxigraph, monkeypatch):
-    monkeypatch.setattr(specimens, "_HASHED", 100)
-    with open_graph(oxigraph.url, graphs=oxigraph.load(LOOK_ALIKES)) as remote:
-        for graph in (remote, graph_of(LOOK_ALIKES)):
-            assert kgfed.analyse(graph).advice[0].figures["unlike"] == 8
 
 
 def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):

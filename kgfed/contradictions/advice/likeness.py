@@ -14,8 +14,8 @@ from kgfed.sources.specimens import properties_of, some_holders
 
 #: So many holders of a role are looked at, and so many individuals of a case.
 _PEERS, _MEMBERS = 16, 4
-#: The most roles and individuals that are looked into at once.
-_ROLES, _INDIVIDUALS = 96, 1000
+#: The most roles and individuals that are looked into at once, and holders that are sampled from.
+_ROLES, _INDIVIDUALS, _HOLDERS = 96, 1000, 200_000
 #: A property that this share of a role's holders have is expected of all.
 _USUAL = 0.8
 _TYPED = Role("subject", TYPE)
@@ -46,11 +46,9 @@ class Likeness:
 
     def look_into(self, cases: Iterable[Case]) -> None:
         """Compare some cases, or the largest of them."""
-        members, roles = self._chosen(cases)
+        members, sound = self._chosen(cases)
         if self._graph is None or not members or is_overdue():
             return
-        counts, clashing = self._witnesses.counts, self._witnesses.clashing
-        sound = {role: counts[role] - clashing(role) for role in roles if role in counts}
         with Notes() as notes:
             peers = some_holders(self._graph, sound, _PEERS, self._clashing)
             members = {
@@ -75,21 +73,24 @@ class Likeness:
                 if role in self._peers
             }
 
-    def _chosen(self, cases: Iterable[Case]) -> tuple[dict[Case, list[Term]], set[Role]]:
-        """Some individuals of each case, and the roles whose holders have yet to be looked at."""
+    def _chosen(self, cases: Iterable[Case]) -> tuple[dict[Case, list[Term]], dict[Role, int]]:
+        """Some individuals of each case; and the roles to sample, with their sound holders."""
+        counts, clashing = self._witnesses.counts, self._witnesses.clashing
         members: dict[Case, list[Term]] = {}
-        roles: set[Role] = set()
-        left = _INDIVIDUALS
+        sound: dict[Role, int] = {}
+        individuals, holders = _INDIVIDUALS, _HOLDERS
         fresh = (c for c in cases if c not in self.of and c.scale == 1 and LINK not in c.roles)
         for case in sorted(fresh, key=lambda case: (-case.size, min(case.members))):
             names = (node_of(case.roles[0], triples[0]) for triples in case.members.values())
             nodes = sorted(filter(is_iri, names))
             nodes = nodes[:: max(1, len(nodes) // _MEMBERS)][:_MEMBERS]
-            new = set(case.roles) - roles - self._peers.keys()
-            if 0 < len(nodes) <= left and len(roles) + len(new) <= _ROLES:
-                members[case], left = nodes, left - len(nodes)
-                roles |= new
-        return members, roles
+            new = {r for r in case.roles if r in counts and r not in sound and r not in self._peers}
+            if 0 < len(nodes) <= individuals and len(sound) + len(new) <= _ROLES:
+                members[case], individuals = nodes, individuals - len(nodes)
+                for role in sorted(new, key=lambda role: (counts[role], role)):
+                    if 0 < (count := counts[role] - clashing(role)) <= holders:
+                        sound[role], holders = count, holders - count
+        return members, sound
 
 
 def _likeness(held: set[Role], peers: _Peers, disputed: Collection[Role]) -> float:
