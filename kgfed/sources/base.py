@@ -1,28 +1,19 @@
 """The one interface through which analyses read a graph."""
 
 from abc import ABC, abstractmethod
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from math import ceil, inf
-from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, Self
 
 from kgfed.errors import IncompleteError
-from kgfed.rdf.datatypes import BOUNDS
-from kgfed.rdf.terms import (
-    Term,
-    Triple,
-    as_integer,
-    is_blank,
-    is_iri,
-    is_literal,
-    literal_parts,
-    n3,
-)
-from kgfed.rdf.vocabulary import FIRST, LABEL, REST, SAME_AS, TYPE, XSD
+from kgfed.rdf.terms import Term, Triple, as_integer, is_blank, is_iri, is_literal, literal_parts
+from kgfed.rdf.vocabulary import LABEL, SAME_AS, TYPE
+from kgfed.sources.descriptions import describe_blanks
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes, SourceInfo, in_full
+from kgfed.sources.traits import Traits
 
 Row = tuple[Term | None, ...]
 #: Some terms, or None for any term.
@@ -50,39 +41,6 @@ class Origin(NamedTuple):
 
 #: Sides, each a set of roles. A node with roles on two sides is in conflict.
 Conflict = Sequence[frozenset[Role]]
-
-
-class Traits(NamedTuple):
-    """What a source does with terms and questions, where that changes what an answer means."""
-
-    #: Whether literals come back as they were written, and not respelled by their value.
-    keeps_literals: bool = True
-    #: The datatypes whose literals come back under another, such as xsd:int as xsd:integer.
-    stored_as: Mapping[Term, Term] = MappingProxyType({})
-    #: What DATATYPE() says in a query of literals that come back with some datatypes.
-    tested_as: Mapping[Term, Term] = MappingProxyType({})
-    #: In words, the literals that it may make well-typed as it loads them.
-    mends: str = ""
-    #: Whether times come back in UTC, even if they were written without a time zone.
-    adds_zones: bool = False
-    #: Whether its regular expressions know letters beyond ASCII.
-    knows_unicode: bool = True
-    knows_triple_terms: bool = True
-    #: Whether it can be trusted with a query of any form, and not only with plain patterns.
-    trusted: bool = True
-    #: Whether its default graph is known to be apart from the named ones.
-    own_default_graph: bool = True
-    #: Whether it may hold "x" and "x"^^xsd:string as two values.
-    splits_strings: bool = False
-
-
-#: The traits of an Oxigraph store.
-OXIGRAPH = Traits(
-    keeps_literals=False,
-    stored_as=dict.fromkeys(BOUNDS.keys() - {XSD + "integer"}, XSD + "integer")
-    | {XSD + "dateTimeStamp": XSD + "dateTime"},
-    mends="doubles, and literals of narrow datatypes such as xsd:byte,",
-)
 
 
 class Around(NamedTuple):
@@ -373,34 +331,3 @@ def largest(sources: Sequence[Source]) -> Source | None:
 def stated_size(source: Source) -> float:
     """The triples that a source says it has; infinite if it cannot say."""
     return sum(inf if info.triples is None else info.triples for info in source.describe())
-
-
-#: The most triples in one description, and the longest literal.
-SHOWN, WIDTH = 6, 80
-
-
-def describe_blanks(match: Callable[..., set[Triple]], nodes: Collection[Term]) -> dict[Term, str]:
-    """Each node but the cells of lists, in brackets. One with few triples gets its in-links too.
-
-    :param match: the method of that name of a source.
-    """
-    lines: dict[Term, list[str]] = defaultdict(list)
-    own = match(subjects=nodes)
-    cells = {s for s, p, _ in own if p in (FIRST, REST)}
-    for s, p, o in sorted(own, key=lambda triple: (triple[1], _short(triple[2]))):
-        if s not in cells:
-            lines[s].append(f"{n3(p)} {_short(o)}")
-    bare = {node for node in nodes if len(lines[node]) < 3} - cells
-    for s, p, o in sorted(match(objects=bare), key=lambda triple: (_short(triple[0]), triple[1])):
-        lines[o].append(f"is {n3(p)} of {_short(s)}")
-    return {
-        node: f"[ {' ; '.join(found[:SHOWN] + ['…'] * (len(found) > SHOWN))} ]"
-        for node, found in lines.items()
-        if found
-    }
-
-
-def _short(term: Term) -> str:
-    if is_literal(term) and term.rindex('"') > WIDTH:
-        return term[:WIDTH].rstrip("\\") + '…"'
-    return "[]" if is_blank(term) else n3(term)

@@ -7,11 +7,12 @@ from operator import methodcaller
 from kgfed.errors import IncompleteError
 from kgfed.rdf.terms import Term, Triple
 from kgfed.rdf.vocabulary import TYPE
-from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source, Terms, Traits
+from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Source, Terms
 from kgfed.sources.joins import join_in_client
 from kgfed.sources.memory.encoded import Encoded, union
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, report_gap
+from kgfed.sources.traits import Traits
 
 
 def federate(data: Sequence[Source], schema: Sequence[Source] = ()) -> Source:

@@ -156,3 +156,17 @@ def test_install_hints_name_what_the_extras_hold():
     for extra, libraries in EXTRAS.items():
         assert libraries == [r.partition(";")[0] for r in project["optional-dependencies"][extra]]
         assert install_hint(extra).endswith(f' "{libraries[-1]}"')
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        '{{"@id": "a:s", "a:p": {{"@value": {}, "@type": "@json"}}}}',
+        '{{"@context": {{"p": {{"@id": "a:p", "@type": "@json"}}}}, "@id": "a:s", "p": {}}}',
+    ],
+)
+def test_a_context_within_a_json_literal_is_only_text(tmp_path, form):
+    value = '{"@context":"https://example.org/c"}'
+    (path := tmp_path / "g.jsonld").write_text(form.format(value))
+    ((_, _, found),) = kgfed.open_graph(path).match()
+    assert found.replace("\\", "").startswith(f'"{value}"^^')

@@ -13,8 +13,8 @@ from kgfed.rdf.datatypes import Value, identity, is_ill_typed, value_of
 from kgfed.rdf.terms import Term, is_blank, is_literal, literal_parts, n3
 from kgfed.rdf.vocabulary import XSD
 from kgfed.sources import Query, Source, TableSource
-from kgfed.sources.base import OXIGRAPH
 from kgfed.sources.literals import blurred, stored_as
+from kgfed.sources.traits import OXIGRAPH
 
 _SIGNS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,

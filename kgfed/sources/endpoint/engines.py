@@ -8,8 +8,9 @@ from typing import NamedTuple
 from kgfed.rdf.datatypes import BOUNDS, datatype_of
 from kgfed.rdf.terms import Term, is_literal, literal, literal_parts
 from kgfed.rdf.vocabulary import XSD
-from kgfed.sources.base import OXIGRAPH, Row, Traits
+from kgfed.sources.base import Row
 from kgfed.sources.query import Query
+from kgfed.sources.traits import OXIGRAPH, Traits
 
 #: Those that name themselves in the `Server` header.
 BANNERS = ("Virtuoso", "Oxigraph", "QLever", "GraphDB")

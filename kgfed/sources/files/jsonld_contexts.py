@@ -13,18 +13,23 @@ from kgfed.sources.files.options import Options
 #: Contexts that name each other, and the characters that they may add to one document.
 MAX_CHAIN = 20
 MAX_ADDED = 500_000_000
-_CONTEXT = re.compile(r'(?<!\\)"@context"\s*:\s*')
+#: A key whose value is a context, or may be a JSON literal.
+_KEY = r'(?<!\\)"(?:(@context)"\s*:\s*|(?:{})"\s*:\s*(?=[{{[]))'
 
 
 def with_contexts(text: str, base: str, faults: Faults, options: Options) -> str:
     """A document in which each named context is written out. Its lines keep their numbers."""
     contexts, decoder = _Contexts(faults, options), json.JSONDecoder()
     parts, done, added, written = list[str](), 0, 0, dict[str, str]()
-    while found := _CONTEXT.search(text, done):
+    at = 0
+    while found := contexts.key.search(text, at):
         try:
             context, end = decoder.raw_decode(text, found.end())
         except ValueError:
             break  # the parser will say what is wrong
+        at = end
+        if not found[1]:  # a JSON literal, in which no key means anything
+            continue
         spelled = text[found.end() : end]
         if spelled not in written:
             inlined = contexts.inlined(context, base, ())
@@ -41,6 +46,8 @@ class _Contexts:
     def __init__(self, faults: Faults, options: Options) -> None:
         self._faults, self._options = faults, options
         self._given = {_plain(url): path for url, path in options.contexts.items()}
+        self._literal = {"@value"}
+        self.key = re.compile(_KEY.format("@value"))
 
     def inlined(self, context: Any, base: str, within: tuple[str, ...]) -> Any:
         if isinstance(context, str):
@@ -57,11 +64,19 @@ class _Contexts:
             for term, value in context.items()
             if not (within and term == "@base")  # only the document itself may set its base
         }
+        self._note_literals(own)
         if not isinstance(own.get("@import"), str):
             return own
         if not isinstance(imported := self._named(str(own.pop("@import")), base, within), dict):
             raise self._faults.refusal(None, "an @import must name one context, and no list")
         return imported | own
+
+    def _note_literals(self, context: dict[str, Any]) -> None:
+        for term, value in context.items():
+            typed = isinstance(value, dict) and value.get("@type") == "@json"
+            if (typed or value == "@value") and term not in self._literal:
+                self._literal.add(term)
+                self.key = re.compile(_KEY.format("|".join(map(re.escape, self._literal))))
 
     def _named(self, reference: str, base: str, within: tuple[str, ...]) -> Any:
         try:

@@ -14,11 +14,12 @@ import pyoxigraph as ox
 from kgfed.errors import IncompleteError, SourceError
 from kgfed.progress import query_log
 from kgfed.rdf.terms import Term, Triple
-from kgfed.sources.base import DEFAULT_GRAPH, OXIGRAPH, Origin, Row
+from kgfed.sources.base import DEFAULT_GRAPH, Origin, Row
 from kgfed.sources.batching import batches
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, empty_graphs
 from kgfed.sources.sparql import SparqlSource
+from kgfed.sources.traits import OXIGRAPH
 
 #: The loader holds all that it is given at once, at about a kilobyte a triple.
 _TEXTS_AT_ONCE = 5

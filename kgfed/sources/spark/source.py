@@ -17,17 +17,7 @@ from kgfed.progress import query_log
 from kgfed.rdf.algebra import UnsupportedError
 from kgfed.rdf.terms import Term, Triple
 from kgfed.rdf.vocabulary import SAME_AS, TYPE
-from kgfed.sources.base import (
-    LINKED,
-    Around,
-    Conflict,
-    Origin,
-    Role,
-    Row,
-    Terms,
-    Traits,
-    terms_by_kind,
-)
+from kgfed.sources.base import LINKED, Around, Conflict, Origin, Role, Row, Terms, terms_by_kind
 from kgfed.sources.errors import RefusedError
 from kgfed.sources.query import Query
 from kgfed.sources.run import SourceInfo, report_gap
@@ -37,6 +27,7 @@ from kgfed.sources.spark.session import ask, failures, start
 from kgfed.sources.spark.translation import to_sql
 from kgfed.sources.spark.values import among, is_a_literal, quoted, table
 from kgfed.sources.sparql import SparqlSource
+from kgfed.sources.traits import Traits
 
 #: Bytes of text to a partition.
 _PARTITION = 64_000_000
