@@ -63,6 +63,8 @@ def rank_axioms(findings: Findings, clashes: Iterable[Justifications]) -> tuple[
 
 #: Entities without a listed justification that get one in each round.
 _SHRUNK = 20
+#: Where justifications are too many to list, many quick rounds do more than a few long ones.
+_FEW_PATHS = 20
 
 
 class _Goal(NamedTuple):
@@ -207,7 +209,9 @@ def _plan(
         if goal.ties:
             break_ties(covers, demands.weights(goal.ties), solver, deadline)
         deletions = [deletion for cover in covers for deletion in demands.deletions(cover)]
-        after = without(findings, (d.triple for d in deletions)) if deletions else findings
+        gone = [deletion.triple for deletion in deletions]
+        limit = _FEW_PATHS if findings.limits else PATH_LIMIT
+        after = without(findings, gone, limit) if gone else findings
         left = list(justifications_of(after)) if goal.individuals else []
         if goal.individuals and not left:
             unlisted = sorted(after.counter.entities)[:_SHRUNK]
