@@ -19,6 +19,8 @@ from kgfed.repairs import planner
 from kgfed.sources import Notes, TableSource
 
 SEEDS = 4
+#: The time limit of each repair. One that runs out is scored by what it has deleted.
+SECONDS = 15
 #: The scoring was chosen on the other graphs alone.
 HELD_OUT = ("EKAW", "Mondial, world", "LV2")
 
@@ -65,12 +67,14 @@ def trial(garden: Garden, planted: Planted) -> Counter[str]:
         findings = search(graph, KINDS, PATH_LIMIT, notes)
         diagnosis = diagnose(findings, graph, notes)
     shared = {"search": findings, "diagnose": diagnosis, "advise": advise(findings, diagnosis)}
+    repair = partial(kgfed.repair, graph, time_limit=SECONDS)
     with patch.multiple(planner, **{name: Mock(return_value=x) for name, x in shared.items()}):
         with patch.object(planner, "break_ties"):
-            plain = kgfed.repair(graph)
+            plain = repair()
         with patch.object(planner, "rank_axioms", return_value=()):
-            smallest, likely = kgfed.repair(graph), kgfed.repair(graph, objective="likely")
-    expect(likely.entities and not likely.remaining, "a planted fault was missed, or not mended")
+            smallest, likely = repair(), repair(objective="likely")
+    expect(likely.entities, "a planted fault was missed")
+    expect(not (likely.remaining and likely.complete), "a repair leaves a clash, and is complete")
     score = Counter(runs=1, planted=len(wrong))
     first = likely.advice[0]
     score["advice"] = _is_fault(first.triples, wrong)

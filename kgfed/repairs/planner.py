@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from kgfed.contradictions.advice.diagnosis import diagnose
@@ -201,6 +202,7 @@ def _plan(
 ) -> _Plan:
     """Each round's bound holds for the whole problem, since it has only some of its demands."""
     known, bound = [*clashes, *(emptiness_of(findings) if goal.classes else ())], 0.0
+    clashing = math.inf
     while True:
         progress.info("choosing deletions")
         demands = Requirements(known, prices)
@@ -214,8 +216,11 @@ def _plan(
         after = without(findings, gone, limit) if gone else findings
         left = list(justifications_of(after)) if goal.individuals else []
         if goal.individuals and not left:
-            unlisted = sorted(after.counter.entities)[:_SHRUNK]
-            left = [justify(after, entity) for entity in unlisted if deadline.left]
+            left = list(islice(justify(after, deadline), _SHRUNK))
+        # Out of time, rounds go on only as long as each frees someone.
+        if not deadline.left and len(after.counter.entities) >= clashing and findings.limits:
+            left = []
+        clashing = len(after.counter.entities)
         left += emptiness_of(after) if goal.classes and deadline.left else ()
         if not (rest := Requirements(left, prices)):
             deletions.sort(key=lambda deletion: deletion.triple)

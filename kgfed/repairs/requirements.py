@@ -8,9 +8,11 @@ So each factor becomes a *side* of `hitting_set`, and each product a *demand* to
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
+from kgfed.contradictions.advice.recheck import Recheck
 from kgfed.contradictions.disjointness.justifications import roots_first
 from kgfed.contradictions.disjointness.patterns import general_match
 from kgfed.contradictions.disjointness.proofs import PATH_LIMIT, Prover
@@ -18,6 +20,7 @@ from kgfed.contradictions.findings import Findings
 from kgfed.contradictions.quickxplain import shrink
 from kgfed.contradictions.results import Example
 from kgfed.contradictions.search import search
+from kgfed.milp import Deadline
 from kgfed.ontology.axioms import Phrase, Violation
 from kgfed.patterns import Sort
 from kgfed.patterns.sorts import position_sorts
@@ -83,13 +86,23 @@ def without(
     return _analyse(sorted(findings.counter.evidence - gone), findings.kinds, path_limit)
 
 
-def justify(findings: Findings, entity: Term) -> Justifications:
-    """A minimal set of triples under which an entity clashes, for one that has none listed."""
+def justify(findings: Findings, deadline: Deadline) -> Iterator[Justifications]:
+    """For entities that have no justification listed, a minimal set of triples each, in time."""
+    recheck, evidence = Recheck(findings), findings.counter.evidence
+    waiting = set(findings.counter.entities)
 
-    def clashes(triples: list[Triple]) -> bool:
-        return entity in _analyse(triples, findings.kinds, 1).counter.entities
+    def clashes(entity: Term, triples: list[Triple]) -> bool:
+        return not recheck.freed(evidence.difference(*map(both_ways, triples)), [entity])
 
-    triples = shrink(sorted(findings.counter.evidence, key=lambda t: (entity not in t, t)), clashes)
+    while waiting and deadline.left:
+        entity = min(waiting)
+        nearest = sorted(evidence, key=lambda triple: (entity not in triple, triple))
+        triples = shrink(nearest, partial(clashes, entity))
+        waiting -= {entity, *_analyse(triples, findings.kinds, 1).counter.entities}
+        yield _as_justification(entity, triples)
+
+
+def _as_justification(entity: Term, triples: list[Triple]) -> Justifications:
     individual = (sorts[0] is Sort.INDIVIDUAL for sorts in position_sorts(triples))
     assertions = list(compress(triples, individual))
     violation = Violation("other", Phrase("{0} must not be contradictory", (entity,)), ())
