@@ -1,13 +1,13 @@
 """Whether advice and `repair` find faults that were planted in clean graphs."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
-from pathlib import Path
 from unittest.mock import Mock, patch
 
 import kgfed
-from benchmarks.harness import Bench, Table, UnavailableError, expect
+from benchmarks.gardens import HELD_OUT, gardens
+from benchmarks.harness import Bench, Table, expect
 from benchmarks.planting import FAULTS, SYSTEMATIC, Garden, Planted
 from kgfed.contradictions.advice.diagnosis import diagnose
 from kgfed.contradictions.advice.steps import advise
@@ -21,39 +21,7 @@ from kgfed.sources import Notes, TableSource
 SEEDS = 4
 #: The time limit of each repair. One that runs out is scored by what it has deleted.
 SECONDS = 15
-#: The scoring was chosen on the other graphs alone.
-HELD_OUT = ("EKAW", "Mondial, world", "LV2")
-
-_LUBM = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
-#: Where Debian's lv2-dev, mda-lv2 and swh-lv2 put their descriptions of audio plug-ins.
-_PLUG_INS = Path("/usr/lib/lv2")
-_LV2_TOPS = (
-    *(f"http://lv2plug.in/ns/lv2core#{name}" for name in ("PluginBase", "PortBase", "Point")),
-    *(f"http://ontologi.es/doap-changeset#{name}" for name in ("ChangeSet", "Change")),
-    "http://lv2plug.in/ns/ext/port-groups#Group",
-    "http://lv2plug.in/ns/extensions/units#Unit",
-    "http://usefulinc.com/ns/doap#Version",
-    "http://xmlns.com/foaf/0.1/Agent",
-)
 _METHODS = ("plain", "smallest", "likely")
-
-
-def gardens(data: Path) -> Iterator[tuple[str, Callable[[], Garden]]]:
-    """LUBM and LV2 have little disjointness of their own, so their top classes are given some."""
-    dbpedia, lubm, swdf, mondial = (data / n for n in ("dbpedia", "lubm", "swdf", "mondial"))
-    vocabularies, meta = sorted(swdf.glob("*.ttl")), mondial / "mondial-meta.ttl"
-    tops = [_LUBM + name for name in ("Person", "Organization", "Publication", "Work")]
-    for name, *paths in (
-        ("DBpedia50", dbpedia / "dbpedia50.nt.gz", dbpedia / "dbpedia_2016-10.owl.gz"),
-        ("ABSTAT", dbpedia / "abstat-sample-dirty.nt.gz", dbpedia / "dbpedia_2014.owl.gz"),
-        ("Mondial, Europe", meta, mondial / "mondial-europe.ttl.gz"),
-        ("Mondial, world", meta, mondial / "mondial-world-abridged.ttl.gz"),
-        ("ISWC", *sorted(swdf.glob("iswc*")), *vocabularies),
-        ("EKAW", *swdf.glob("ekaw*"), *vocabularies, dbpedia / "DUL-3.31.ttl"),
-    ):
-        yield name, partial(Garden, paths)
-    yield "LUBM", partial(Garden, [lubm / "univ-bench.owl", lubm / "University0_0.owl.gz"], tops)
-    yield "LV2", partial(Garden, [_PLUG_INS], _LV2_TOPS, skolemise=True)
 
 
 def trial(garden: Garden, planted: Planted) -> Counter[str]:
@@ -97,9 +65,7 @@ def _is_fault(named: Collection[Triple], wrong: set[Triple]) -> bool:
 
 def tables(bench: Bench) -> Iterator[Table]:
     scores: dict[tuple[str, str], Counter[str]] = {}
-    if not (_PLUG_INS / "mda.lv2").is_dir():
-        raise UnavailableError("install Debian's lv2-dev, mda-lv2 and swh-lv2")
-    for name, make in gardens(bench.data):
+    for name, make in gardens(bench.data, bench.inputs):
         garden = make()
         for fault in FAULTS:
             planted = filter(None, (garden.plant(fault, seed) for seed in range(SEEDS)))

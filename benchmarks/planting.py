@@ -33,10 +33,16 @@ class Garden:
 
     :param apart: classes to declare disjoint.
     :param skolemise: whether to give blank nodes names. Otherwise their triples are left out.
+    :param most: about how many triples of data to keep, if not all.
     """
 
     def __init__(
-        self, paths: Sequence[Path], apart: Iterable[Term] = (), *, skolemise: bool = False
+        self,
+        paths: Sequence[Path],
+        apart: Iterable[Term] = (),
+        *,
+        skolemise: bool = False,
+        most: int = 0,
     ) -> None:
         axioms = [(a, v.DISJOINT, b) for a, b in combinations(apart, 2)]
         with kgfed.open_graph(*paths) as graph:
@@ -46,6 +52,7 @@ class Garden:
         if skolemise:
             data = {(_named(s), p, _named(o)) for s, p, o in data}
         data = {t for t in data if is_iri(t[0]) and not v.is_vocabulary(t[2]) and t[1] != v.SAME_AS}
+        data = _part(data, most) if most else data
         used = {role for triple in data for _, role in roles_of(triple)}
         schema = module(stated, {role.term for role in used if role in closure.ends})
         nodes = {node for t in data for node, role in roles_of(t) if role in closure.ends}
@@ -85,6 +92,22 @@ class Garden:
         rng = random.Random(f"{fault} {seed}")
         tries = (FAULTS[fault](self, rng) for _ in range(2000))
         return next(filter(None, tries), None)
+
+
+def _part(triples: set[Triple], size: int) -> set[Triple]:
+    """All about some random subjects, and about some of what they link to in two steps."""
+    about = defaultdict(list)
+    for triple in sorted(triples):
+        about[triple[0]].append(triple)
+    kept: set[Triple] = set()
+    for subject in random.Random(0).sample(list(about), len(about)):
+        step = about[subject]
+        for _ in range(3):
+            kept.update(step[: max(size - len(kept), 0)])
+            step = [t for _, p, o in step[:10] if p != v.TYPE for t in about.get(o, ())]
+        if len(kept) >= size:
+            break
+    return kept
 
 
 def _named(node: Term) -> Term:

@@ -3,7 +3,8 @@
 import pytest
 
 import kgfed
-from benchmarks.advice import gardens, trial
+from benchmarks.advice import trial
+from benchmarks.gardens import gardens
 from kgfed import open_graph, render
 from kgfed.rdf import vocabulary as v
 from kgfed.reports.result import data as as_json
@@ -85,6 +86,25 @@ def test_an_axiom_is_not_blamed_if_the_next_would_leave_it_nothing_to_do():
         {many("h", 40, "a <http://example.com/Hamlet>")} {many("s", 400, "a :Station")}"""
     (step,) = kgfed.analyse(graph_of(text)).advice
     assert step.triples == tuple(triples_of(wrong))
+
+
+def test_the_type_of_a_neighbour_does_not_bear_an_axiom_out():
+    wrong = ":Door owl:equivalentClass :Robot ."
+    text = f"""{SCHEMA} {wrong} :Robot rdfs:subClassOf :Person . :Door rdfs:subClassOf :Place .
+        :Person rdfs:subClassOf [ owl:onProperty :has ; owl:allValuesFrom :Town ] .
+        {many("p", 8, "a :Person ; :sends :mail")}"""
+    text += "".join(f":d{n} a :Door . :p{n % 8} :has :d{n} ." for n in range(80))
+    assert kgfed.analyse(graph_of(text)).advice[0].triples == tuple(triples_of(wrong))
+
+
+def test_an_equivalence_that_fails_at_its_objects_is_not_excused_by_its_subjects():
+    wrong = ":in owl:equivalentProperty :obeys ."
+    text = f"""{SCHEMA} {wrong} :in rdfs:domain :Agent ; rdfs:range :Town .
+        :obeys rdfs:domain :Agent ; rdfs:range :Person . :Town rdfs:subClassOf :Place .
+        {many("p", 200, "a :Person")}"""
+    text += "".join(f":p{n} :in :t{n % 6} . :t{n % 6} a :Town ." for n in range(200))
+    text += "".join(f":p{n + 50} :obeys :p{n % 12} ." for n in range(60))
+    assert kgfed.analyse(graph_of(text)).advice[0].triples == tuple(triples_of(wrong))
 
 
 def test_a_range_that_its_objects_contradict_is_blamed():
@@ -237,8 +257,8 @@ def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
 
 
 @pytest.mark.slow
-def test_faults_planted_in_a_real_graph_are_found(data):
-    garden = dict(gardens(data))["DBpedia50"]()
+def test_faults_planted_in_a_real_graph_are_found(data, tmp_path):
+    garden = dict(gardens(data, tmp_path))["DBpedia50"]()
     for fault in ("Type on a whole class", "Range"):
         score = trial(garden, garden.plant(fault, 0))
         assert (score["advice"], score["likely precision"], score["likely recall"]) == (1, 1, 1)

@@ -33,6 +33,8 @@ _BRIDGE = 1.5
 _NAMESAKES = 0.4
 #: An explanation with this share of the best one's merit is as good.
 _CLOSE = 0.8
+#: And an axiom with this share of another's doubt is as doubtful.
+_AS_DOUBTFUL = 0.98
 #: How readily a type is given up for all its holders.
 _TYPE = 0.7
 #: A type is at fault if it clashes just the same, without an axiom, at this share of individuals.
@@ -153,7 +155,7 @@ class Trial:
         return self._testimonies[axiom]
 
     def _suspicion(self, axiom: Triple) -> float:
-        return round(max(self._testimony(axiom).doubt, 1e-4) * prior(axiom), 9)
+        return round(max(self._testimony(axiom).doubt ** 3, 1e-4) * prior(axiom), 9)
 
     def _hear(self, options: Sequence[_Option]) -> bool:
         """Ask about the axioms of the best options, unless the very best is known already."""
@@ -191,25 +193,25 @@ class Trial:
             return None
         while self._hear(options):
             options = ranked()
-        best = self._needed(options)
+        best = self._widest(options)
         later = options[options.index(best) + 1 :]
         same = [o for o in later if roles[o.axioms[0]].keys() & roles[best.axioms[0]].keys()]
         return self._fault(best, same)
 
-    def _needed(self, options: Sequence[_Option]) -> _Option:
-        """The first option, unless one that has to follow it would leave it nothing to do."""
+    def _widest(self, options: Sequence[_Option]) -> _Option:
+        """The first option, unless one that is as doubtful would end its clashes and more."""
 
-        def proofs_of(option: _Option) -> set[Proofs]:
-            (axiom,) = option.axioms
-            return {p for p in self._holding[axiom] if p in self._impossible and axiom in p.axioms}
+        def ended(option: _Option) -> set[Proofs]:
+            gone, holding = frozenset(option.axioms), self._holding[option.axioms[0]]
+            return {proofs for proofs in holding if proofs.sets and proofs.ended_by(gone)}
 
-        first = proofs_of(options[0])
-        taken = set(first)
-        for option in options[1:_HEARD]:
-            own, gone = proofs_of(option), frozenset(option.axioms)
-            if own > first and own & taken == first and all(p.ended_by(gone) for p in first):
+        first, least = ended(options[0]), self._testimony(options[0].axioms[0]).doubt * _AS_DOUBTFUL
+        for option in options[1:_HEARD] if first else ():
+            if (
+                self._testimony(option.axioms[0]).doubt >= max(least, DOUBT)
+                and ended(option) > first
+            ):
                 return option
-            taken |= own
         return options[0]
 
     def _contradicted(self) -> Fault | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kgfed.contradictions.support import SupportCounter
+from kgfed.contradictions.support import Block, SupportCounter
 from kgfed.ontology.axioms import LINKS, Violation
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import Term, Triple, is_blank
@@ -67,6 +67,8 @@ class Case:
     #: The role that each assertion gives.
     roles: tuple[Role, ...]
     clashes: tuple[Clash, ...]
+    #: Those of the roles that are the individual's own, and not a neighbour's.
+    own: tuple[Role, ...]
     #: For each individual, its assertions in that order.
     members: dict[Term, list[Triple]] = field(default_factory=dict)
     #: How many individuals each stands for, where a server counted more than were listed.
@@ -84,30 +86,34 @@ class Case:
 def cases_of(counter: SupportCounter) -> list[Case]:
     """The cases of all that a counter holds. Axioms that clash by themselves are at owl:Thing."""
     individual = counter.individual
-    held: dict[Term, list[tuple[tuple[Sequence[Triple], ...], Proofs]]] = defaultdict(list)
+    held: dict[Term, list[tuple[Block, Proofs]]] = defaultdict(list)
     for violation, cases, sets in counter.justifications():
         proofs = Proofs(violation, sets)
         for block in cases.blocks:
             if all(block.choices) and (not block.excluded or block.size):
                 names = block.entities or (v.THING,)
                 for name in {individual.get(n, n) for n in names} if individual else names:
-                    held[name].append((block.choices, proofs))
+                    held[name].append((block, proofs))
     found: dict[object, Case] = {}
     for name in sorted(held):
         numbers: dict[Triple, int] = {}
         sides: dict[int, Side] = {}
         clashes = []
-        for choices, proofs in held[name]:
+        sites = {name}
+        for block, proofs in held[name]:
+            sites.update(block.entities)
             own = []
-            for choice in choices:
+            for choice in block.choices:
                 if (side := sides.get(id(choice))) is None:
                     side = tuple([numbers.setdefault(triple, len(numbers)) for triple in choice])
                     sides[id(choice)] = side
                 own.append(side)
             clashes.append(Clash(tuple(own), proofs))
         roles = tuple([_role(triple, name, individual) for triple in numbers])
-        if (case := found.get(shape := (roles, *clashes))) is None:
-            case = found[shape] = Case(roles, tuple(clashes))
+        nodes = zip(roles, map(node_of, roles, numbers), strict=True)
+        mine = tuple([role for role, x in nodes if x in sites or individual.get(x) == name])
+        if (case := found.get(shape := (roles, mine, *clashes))) is None:
+            case = found[shape] = Case(roles, tuple(clashes), roles if mine == roles else mine)
         case.members[name] = list(numbers)
     return list(found.values())
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from kgfed.contradictions.advice.cases import LINK, Case, node_of
+from kgfed.contradictions.advice.cases import LINK, Case
 from kgfed.contradictions.advice.witnesses import Witnesses
 from kgfed.limits import is_overdue
 from kgfed.rdf.terms import Term, is_iri
@@ -54,7 +54,7 @@ class Likeness:
             members = {
                 case: nodes
                 for case, nodes in members.items()
-                if any(peers.get(role) or role in self._peers for role in case.roles)
+                if any(peers.get(role) or role in self._peers for role in case.own)
             }
             held = properties_of(self._graph, set().union(*peers.values(), *members.values()))
         if notes.missing:
@@ -69,7 +69,7 @@ class Likeness:
             own = [held[node] - {_TYPED} for node in nodes]
             self.of[case] = {
                 role: sum(_likeness(x, self._peers[role], case.roles) for x in own) / len(own)
-                for role in case.roles
+                for role in case.own
                 if role in self._peers
             }
 
@@ -81,10 +81,9 @@ class Likeness:
         individuals, holders = _INDIVIDUALS, _HOLDERS
         fresh = (c for c in cases if c not in self.of and c.scale == 1 and LINK not in c.roles)
         for case in sorted(fresh, key=lambda case: (-case.size, min(case.members))):
-            names = (node_of(case.roles[0], triples[0]) for triples in case.members.values())
-            nodes = sorted(filter(is_iri, names))
+            nodes = sorted(filter(is_iri, case.members))
             nodes = nodes[:: max(1, len(nodes) // _MEMBERS)][:_MEMBERS]
-            new = {r for r in case.roles if r in counts and r not in sound and r not in self._peers}
+            new = {r for r in case.own if r in counts and r not in sound and r not in self._peers}
             if 0 < len(nodes) <= individuals and len(sound) + len(new) <= _ROLES:
                 members[case], individuals = nodes, individuals - len(nodes)
                 for role in sorted(new, key=lambda role: (counts[role], role)):

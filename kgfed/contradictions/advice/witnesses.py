@@ -161,7 +161,7 @@ class Witnesses:
         """Count the cases that clash through an axiom now. It serves those that no longer do."""
         before, readings = found.against + found.anyway, found.readings
         found.anyway = sum(
-            case.size for case in cases if self._bears_out(readings, case.roles, ignored)
+            case.size for case in cases if self._bears_out(readings, case.own, ignored)
         )
         found.against = sum(case.size for case in cases) - found.anyway
         found.freed += max(0, before - found.against - found.anyway)
@@ -256,6 +256,9 @@ class Witnesses:
                 )
                 uses |= {Reading(applying, cls): count for cls in classes if applying}
         if uses:
+            # An axiom must hold in each direction, so one in which it seldom clashes is no excuse.
+            worst = {r: max(self.share.get(role, 0) for role in r.roles) for r in uses}
+            uses = {r: n for r, n in uses.items() if 4 * worst[r] >= max(worst.values())}
             return [reading for reading, count in uses.items() if 4 * count >= max(uses.values())]
         if violated and roles:
             sides = (r for cls in ends for r in closure.below.get(cls, ()) if is_iri(r.term))
