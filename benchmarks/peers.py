@@ -31,7 +31,7 @@ VALIDATORS = {
     "RDF4J ShaclSail 5.1.3": ("Rdf4jShacl", [f"org.eclipse.rdf4j:rdf4j-{m}:5.1.3" for m in _RDF4J]),
 }
 #: The seconds after which a peer is stopped.
-LIMIT = 900
+LIMIT = 300
 
 #: Counts the solutions of each query in a file, on a store in memory, and prints a line for each.
 _ONE_BY_ONE = """

@@ -10,7 +10,7 @@ import pytest
 
 import kgfed
 from kgfed.errors import InputError
-from kgfed.sources.files import builder, columns, feed, ntriples, text, tokens
+from kgfed.sources.files import builder, columns, feed, ntriples, text, tokens, turtle_ahead
 from kgfed.sources.memory import packed, sorting, space
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.lexicon import Lexicon
@@ -31,6 +31,7 @@ def as_if_long(patch, rng):
     """Take a short file through all that a long one goes through."""
     patch.setattr(ntriples, "BATCH", rng.choice([1, 5000]))
     patch.setattr(feed, "SINGLY", 0)
+    patch.setattr(turtle_ahead, "IN_TURN", rng.choice([0, 10**6]))
     patch.setattr(feed, "_FEW", 1)
     patch.setattr(feed, "BATCH", rng.choice([30, 500]))
     patch.setattr(builder, "FEW_TERMS", 0)

@@ -17,7 +17,7 @@ from kgfed.sources.files.ntriples import read_lines
 from kgfed.sources.files.options import Options
 from kgfed.sources.files.rdfxml import read_rdfxml
 from kgfed.sources.files.text import Piece, decode, preview
-from kgfed.sources.files.turtle import read_turtle
+from kgfed.sources.files.turtle_ahead import read_turtle_ahead
 
 
 def read_document(
@@ -42,7 +42,7 @@ def read_document(
     elif syntax == ox.RdfFormat.JSON_LD:
         read_jsonld(pieces, intake, options)
     elif syntax in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG):
-        read_turtle(pieces, intake)
+        read_turtle_ahead(pieces, intake)
     else:
         read_lines(pieces, syntax, intake)
     intake.flush()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, starmap
 
 import pyoxigraph as ox
 
@@ -25,44 +25,60 @@ from kgfed.sources.files.turtle_tokens import (
 _MOST, _LEAST = 1 << 16, 1 << 9
 
 
+#: A part of a file, and its quads.
+Taken = tuple[Piece, list[ox.Quad]]
+
+
 def read_turtle(pieces: Iterable[Piece], intake: Intake) -> None:
     """Read a file, or the rest of one. A syntax error costs only the triples that it spoils."""
-    feed, parser = Feed(intake, 1), PartParser(intake)
+    reader = Reader(intake)
+    parts = chain.from_iterable(starmap(reader.read, whole_lines(pieces, intake.faults)))
+    take_parts(chain(parts, reader.finish()), Feed(intake, 1))
 
-    def parts() -> Iterator[list[ox.Quad]]:
-        for _ in _Reader(parser).steps(pieces):
-            for piece, quads in parser.taken:
-                feed.remember(piece)
-                yield quads
-            parser.taken.clear()
 
-    for error in feed.take_all(chain.from_iterable(parts())):
+def take_parts(parts: Iterable[Taken], feed: Feed) -> None:
+    """Take the quads that a `Reader` gives."""
+
+    def quads(piece: Piece, own: list[ox.Quad]) -> list[ox.Quad]:
+        feed.remember(piece)
+        return own
+
+    for error in feed.take_all(chain.from_iterable(starmap(quads, parts))):
         raise error
 
 
-class _Reader:
+class Reader:
     """Gives a parser as much text at a time as it takes, and salvages what it refuses."""
 
-    def __init__(self, parser: PartParser) -> None:
-        self._parser, self._intake = parser, parser.intake
+    def __init__(self, intake: Intake) -> None:
+        self.parser, self._intake = PartParser(intake), intake
         self._size = _MOST
-        self._line, self._held = 1, ""
+        self._line, self._held, self._due = 1, "", 0
 
-    def steps(self, pieces: Iterable[Piece]) -> Iterator[None]:
-        """Read on, and pause after each part."""
-        due = 0
-        for line, text in whole_lines(pieces, self._intake.faults):
-            self._line = self._line if self._held else line
-            self._held += text
-            if len(self._held) >= due:  # so that a huge statement is not scanned with each piece
-                yield from self._blocks(final=False)
-                due = 2 * len(self._held)
+    @property
+    def is_between_statements(self) -> bool:
+        return not self._held
+
+    def read(self, line: int, text: str) -> Iterator[Taken]:
+        """Read on."""
+        self._line = self._line if self._held else line
+        self._held += text
+        if len(self._held) >= self._due:  # so that a huge statement is not scanned with each piece
+            yield from self._blocks(final=False)
+            self._due = 2 * len(self._held)
+
+    def finish(self) -> Iterator[Taken]:
+        """Read what is left at the end of the file."""
         self._held += "\n"
         yield from self._blocks(final=True)
         self._last(self._held[:-1])
-        yield
+        yield from self._taken()
 
-    def _blocks(self, *, final: bool) -> Iterator[None]:
+    def _taken(self) -> Iterator[Taken]:
+        yield from self.parser.taken
+        self.parser.taken.clear()
+
+    def _blocks(self, *, final: bool) -> Iterator[Taken]:
         text, start = self._held, 0
         while start < len(text):
             if (end := self._several_blocks(text, start)) == start:
@@ -71,7 +87,7 @@ class _Reader:
                 break
             self._line += lines_in(text, start, end)
             start = end
-            yield
+            yield from self._taken()
         self._held = text[start:]
 
     def _several_blocks(self, text: str, start: int) -> int:
@@ -93,8 +109,8 @@ class _Reader:
         """Read what follows the last line that ends a statement."""
         self._check_depth(rest)
         if rest and not (CLOSED_BLOCKS.fullmatch(f"{rest}\n.\n") and self._take(rest)):
-            salvage(rest, self._line, self._parser, cut=True)
-        if self._parser.graph is not None:
+            salvage(rest, self._line, self.parser, cut=True)
+        if self.parser.graph is not None:
             self._intake.faults.lose(self._line, CUT_OFF)
 
     def _one_block(self, text: str, start: int, final: bool) -> int:
@@ -111,12 +127,12 @@ class _Reader:
         if ending is None:
             return start
         self._check_depth(block := text[start : ending.end()])
-        salvage(block, self._line, self._parser)
+        salvage(block, self._line, self.parser)
         return ending.end()
 
     def _take(self, text: str, *, lenient: bool = True) -> bool:
         self._check_depth(text)
-        return self._parser.take(text, self._line, lenient=lenient)
+        return self.parser.take(text, self._line, lenient=lenient)
 
     def _check_depth(self, text: str) -> None:
         if (at := too_deep_at(text, MAX_TRIPLE_DEPTH)) is not None:

@@ -5,6 +5,7 @@ name. So a part is taken whole or not at all.
 """
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pyoxigraph as ox
@@ -41,6 +42,11 @@ class PartParser:
         self.taken: list[tuple[Piece, list[ox.Quad]]] = []
         self._base = intake.base
 
+    @property
+    def prologue(self) -> str | None:
+        """What a text must start with to be read as it would be here. None within a graph."""
+        return None if self.graph is not None else self._declared(self.intake.prefixes)
+
     def accepts(self, text: str, line: int) -> bool:
         """Whether some whole statements are valid here."""
         return self._parse(text, line) is not None
@@ -54,11 +60,13 @@ class PartParser:
         self.taken.append(((line, text), parsed.quads))
         return True
 
+    def _declared(self, names: Iterable[str]) -> str:
+        lines = (f"PREFIX {name}: {n3(self.intake.prefixes[name])} " for name in names)
+        return f"BASE {n3(self._base)} {''.join(lines)}"
+
     def _parse(self, text: str, line: int, lenient: bool = True) -> _Parsed | None:
         prefixes = self.intake.prefixes
-        prologue = f"BASE {n3(self._base)} " + "".join(
-            f"PREFIX {name}: {n3(iri)} " for name, iri in prefixes.items() if f"{name}:" in text
-        )
+        prologue = self._declared(name for name in prefixes if f"{name}:" in text)
         if self.graph is not None:
             prologue += f"{self.graph} {{ "
         probe = _PROBE * (self.graph is not None or "{" in text)
