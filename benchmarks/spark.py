@@ -27,7 +27,8 @@ def tables(bench: Bench) -> Iterator[Table]:
     rows = []
     for size in [10 * MILLION, 30 * MILLION] if bench.large else [MILLION]:
         graph = bench.graph(size)
-        command = [sys.executable, "-m", "benchmarks.spark", graph.path, *STEPS]
+        steps = STEPS if size <= 10 * MILLION else STEPS[:1]
+        command = [sys.executable, "-m", "benchmarks.spark", graph.path, *steps]
         for line in map(json.loads, bench.run(command, limit=4 * 3600).output.splitlines()):
             step = line["step"]
             if step in STEPS:

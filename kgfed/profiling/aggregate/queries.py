@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from heapq import nlargest
 from typing import Any, cast
 from urllib.parse import unquote
 
@@ -18,6 +19,7 @@ from kgfed.rdf.datatypes import LANG_STRING
 from kgfed.rdf.terms import Term, as_integer, literal, literal_parts
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources import BATCH, Query, Source, batches
+from kgfed.sources.batching import can_be_named
 from kgfed.sources.errors import RefusedError
 from kgfed.sources.query import can_be_sent
 
@@ -30,6 +32,8 @@ ROW_TRIPLES = 50_000
 PATIENCE = 16
 #: A list of type sets that is no longer than this is always worth reading.
 MANY_ROWS = 20_000
+#: The weights of so many of the commonest classes are written into a query.
+KNOWN_WEIGHTS = 48
 
 _KINDS: dict[str, Kind] = {"I": "iri", "B": "blank"}
 
@@ -46,6 +50,7 @@ class Server:
         self._options = {"merge": request.merge, "classes": chosen[0] if self.classes else None}
         self._type_sets = {f"{mark}0": TypeSet(kind) for mark, kind in _KINDS.items()}
         self._keys: dict[tuple[bool, Star], str] = {}
+        self._known: list[tuple[Term, int]] = []
         self._failures, self._packing = 0, True
 
     @cached_property
@@ -84,9 +89,12 @@ class Server:
 
     def sizes(self) -> Counter[TypeSet]:
         """The number of subjects of each type set. This comes before the stars."""
-        listed = defaultdict(list)
+        listed, uses = defaultdict(list), Counter[tuple[Term, int]]()
         for code, cls, weight, n in self._select("type_sets", "type_set class weight n"):
             listed[_text(code)].append((cls, _number(weight), _number(n)))
+            uses[cls, _number(weight)] += _number(n)
+        named = (known for known in sorted(uses) if can_be_named(known[0]))
+        self._known = nlargest(KNOWN_WEIGHTS, named, key=uses.__getitem__)
         sizes: Counter[TypeSet] = Counter()
         if not listed and TYPE in self.triples and self._select("any_type", "s"):
             raise IncompleteError("the server counted no types where there are some")
@@ -215,7 +223,7 @@ class Server:
 
     def _star_options(self, pack: Sequence[Term], inverse: bool) -> dict[str, Any]:
         options = {"properties": {"terms": pack}, "detail": self._detail, "inverse": inverse}
-        return options | {"twins": not self._twins.isdisjoint(pack)}
+        return options | {"twins": not self._twins.isdisjoint(pack), "known": self._known}
 
     def _star(self, property: Term, code: Term, arms: Term) -> Star:
         type_set, words = self._type_set(_text(code)), _text(arms).split()
