@@ -44,8 +44,11 @@ from kgfed.rdf.datatypes import CALENDAR, DATATYPES, is_ill_typed
 from kgfed.rdf.terms import Term, Triple, is_literal
 from kgfed.sources import LINKED, Notes, Source, TableSource, report_gap, watching
 from kgfed.sources.literals import ill_typed, other_calendar_type, uncheckable
+from kgfed.sources.memory.space import release_memory
 
 KINDS = (KIND, *records.KINDS)
+#: A search of so many triples in memory frees enough for that to be worth giving back.
+_LARGE = 1_000_000
 _WELL_TYPED: Check = (records.DATATYPE, Phrase("a literal must spell a value of its datatype"))
 
 
@@ -81,6 +84,8 @@ def search(
         read_constraints(ontology, kinds)
     ontology.complete &= not gaps
     run = _Search(graph, ontology, kinds, max_entities, part)
+    if any(len(arrays) > _LARGE for part in graph.parts if (arrays := part.arrays()) is not None):
+        release_memory()
     return run.explain(path_limit, notes)
 
 

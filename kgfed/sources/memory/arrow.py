@@ -93,11 +93,6 @@ def holding(texts: Texts, part: str) -> Array:
     return _mask(pc.match_substring_regex(texts, re.escape(part)))
 
 
-def release_memory() -> None:
-    """Give the system what has been freed, which Python's own objects could not use."""
-    pa.system_memory_pool().release_unused()
-
-
 def _mask(booleans: Any) -> Array:
     bits = np.frombuffer(booleans.buffers()[1] or b"", np.uint8)
     return np.unpackbits(bits, count=len(booleans), bitorder="little").view(bool)

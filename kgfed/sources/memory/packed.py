@@ -16,7 +16,7 @@ from kgfed.rdf.terms import Term
 from kgfed.sources.memory import arrow
 from kgfed.sources.memory.arrow import Texts
 from kgfed.sources.memory.lexicon import Ids, Lexicon, Mask
-from kgfed.sources.memory.space import Array, Space, blocks
+from kgfed.sources.memory.space import Array, Space, blocks, release_memory
 
 #: Up to so many terms are quicker to handle one by one; and so many are copied at a time.
 _FEW, _STEP = 24, 1 << 15
@@ -117,7 +117,7 @@ class PackedLexicon(Lexicon):
         for column in self._columns:
             column.trim()
         self._refresh()
-        arrow.release_memory()
+        release_memory()
 
     def number(self, term: Term) -> int:
         text, slots = term.encode(errors="surrogatepass"), self._slots.data

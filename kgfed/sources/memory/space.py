@@ -59,6 +59,15 @@ def _spare_address_space() -> None:
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
+def release_memory() -> None:
+    """Give the system what numpy and pyarrow have freed, which Python's objects could not use."""
+    with suppress(ImportError, OSError, AttributeError):
+        if sys.platform == "linux":
+            import ctypes
+
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 class Space:
     """Where columns live: in memory, until together they would take more than `limit` bytes.
 
