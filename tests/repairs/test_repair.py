@@ -295,3 +295,14 @@ def test_annotations_are_deleted_only_when_asked():
     assert not left.deletions and any("--annotations" in text for text in left.warnings)
     asked = deleted(repair(graph, annotations=True))
     assert {t[:2] for t in asked} == {(EX + "x", EX + "note"), (EX + "y", EX + "note")}
+
+
+def test_a_repair_is_as_small_if_no_justification_is_listed(monkeypatch):
+    graphs = [TableSource.of(naive_rl.random_graph(seed)) for seed in range(25)]
+    expected = [kgfed.repair(graph) for graph in graphs]
+    monkeypatch.setattr(planner, "justifications_of", lambda _: iter(()))
+    ended = [(g, e) for g, e in zip(graphs, expected, strict=True) if e.entities and e.complete]
+    for graph, listed in ended:
+        result = kgfed.repair(graph)
+        assert (result.cost, result.remaining) == (listed.cost, ())
+    assert len(ended) > 5
