@@ -74,7 +74,7 @@ def _dbpedia(bench: Bench) -> Iterator[Table]:
         ["analyse", "--class", "dbo:Station"],
         ["analyse", "--only", "datatype"],
         ["count"],
-        ["stats"],
+        *[["stats"]] * bench.large,
         ["cardinalities", "--class", "dbo:Mountain"],
         ["sameas", "--entity", clashing[0]],
     ]
