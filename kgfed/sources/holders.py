@@ -54,13 +54,8 @@ def count_links(graph: Source, properties: Collection[Term]) -> tuple[Counter[Te
     return counts, whole
 
 
-def holders_by_role(
-    graph: Source, roles: Collection[Role], below: str | None = None
-) -> dict[Role, set[Term]]:
-    """The nodes that have each of some roles.
-
-    :param below: a server may leave out all but the IRIs whose MD5 hash comes before this.
-    """
+def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Term]]:
+    """The nodes that have each of some roles."""
     found: dict[Role, set[Term]] = {role: set() for role in roles}
     for part in graph.parts if roles else ():
         if (arrays := part.arrays()) is not None:
@@ -69,7 +64,7 @@ def holders_by_role(
         elif isinstance(part, SparqlSource):
             batcher = Batcher(part.select, part.name)
             for kind, terms in terms_by_kind(roles).items():
-                query = partial(Query, "role_holders", ["role", "x"], kind=kind, below=below)
+                query = partial(Query, "role_holders", ["role", "x"], kind=kind)
                 for term, node in batcher.rows(terms, query, "some instances"):
                     found.get(Role(cast(Any, kind), term or ""), set()).add(node or "")
         else:

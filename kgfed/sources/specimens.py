@@ -1,17 +1,19 @@
 """A few holders of each of some roles, and the properties that some nodes take part in."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import partial
 from hashlib import md5
 from heapq import nsmallest
+from itertools import product
 from typing import Any, cast
 
 import numpy as np
 
-from kgfed.rdf.terms import Term, is_iri
-from kgfed.sources.base import Role, Source
-from kgfed.sources.batching import Batcher
+from kgfed.rdf.terms import Term, as_integer, is_iri, literal_parts
+from kgfed.sources.base import Role, Row, Source, terms_by_kind
+from kgfed.sources.batching import Batcher, can_be_named
+from kgfed.sources.errors import PagingError, RefusedError
 from kgfed.sources.holders import holders_by_role
 from kgfed.sources.memory.encoded import Encoded
 from kgfed.sources.memory.space import blocks
@@ -20,6 +22,8 @@ from kgfed.sources.sparql import SparqlSource
 
 #: A server is asked for so many times the sample, since a bound on hashes lets a random number by.
 _SPARE = 2
+#: So many digits of its hash tell a node from a few thousand others.
+_DIGITS = 10
 
 
 def some_holders(
@@ -29,14 +33,25 @@ def some_holders(
 
     :param counts: how many holders each role has, less those that are barred.
     """
-    alike: dict[str | None, list[Role]] = defaultdict(list)
-    for role, count in sorted(counts.items()):
-        alike[_bound(count, _SPARE * size)].append(role)
+    bounds = {
+        r: _bound(count, _SPARE * size) for r, count in counts.items() if can_be_named(r.term)
+    }
+    nodes: dict[Role, set[Term]] = {role: set() for role in bounds}
+    for part in graph.parts if bounds else ():
+        if not isinstance(part, SparqlSource):
+            for role, own in holders_by_role(part, bounds).items():
+                nodes[role] |= own
+            continue
+        batcher = Batcher(partial(_select, part, None), part.name)
+        for kind, terms in terms_by_kind(bounds).items():
+            below = {role.term: bound for role, bound in bounds.items() if role.kind == kind}
+            query = partial(Query, "some_holders", ["x", "role"], kind=kind, bounds=below)
+            for node, term in batcher.rows(terms, query, "some instances"):
+                nodes.get(Role(cast(Any, kind), term or ""), set()).add(node or "")
     found = {}
-    for below, roles in alike.items():
-        for role, nodes in holders_by_role(graph, roles, below).items():
-            hashed = ((_hash(x), x) for x in nodes if is_iri(x) and x not in barring)
-            found[role] = [x for low, x in nsmallest(size, hashed) if not below or low < below]
+    for role, own in nodes.items():
+        hashed = ((_hash(x), x) for x in own if is_iri(x) and x not in barring)
+        found[role] = [x for low, x in nsmallest(size, hashed) if low < bounds[role]]
     return found
 
 
@@ -47,22 +62,45 @@ def properties_of(graph: Source, nodes: Collection[Term]) -> dict[Term, set[Role
         if (arrays := part.arrays()) is not None:
             _add_properties(arrays, found)
         elif isinstance(part, SparqlSource):
-            batcher = Batcher(part.select, part.name)
-            for kind in ("subject", "object"):
+            # Virtuoso has hashes of its own for text beyond ASCII.
+            known = {_hash(node)[:_DIGITS]: node for node in nodes if node.isascii()}
+            ways: tuple[tuple[set[Term], Callable[[Query], list[Row]]], ...] = (
+                (set(known.values()), partial(_select, part, known)),
+                (found.keys() - known.values(), part.select),
+            )
+            for (some, select), kind in product(ways, ("subject", "object")):
                 query = partial(Query, "roles", ["x", "role"], kind=kind)
-                for node, term in batcher.rows(nodes, query, "some roles"):
+                for node, term in Batcher(select, part.name).rows(some, query, "some roles"):
                     found.get(node or "", set()).add(Role(cast(Any, kind), term or ""))
     return found
+
+
+def _select(part: Source, known: Mapping[str, Term] | None, query: Query) -> list[Row]:
+    """The rows of a node and a role. An endpoint packs them, which takes a tenth of the bytes.
+
+    :param known: the nodes that may come, by the start of their hashes.
+    """
+    if not part.remote or part.dataframe() is not None:
+        return part.select(query)
+    with suppress(RefusedError, PagingError, KeyError, ValueError):
+        packed = Query("packed", ["role", "words", "n"], query=query, digits=known and _DIGITS)
+        rows: list[Row] = []
+        for term, text, size in part.select(packed):
+            words = literal_parts(text).text.split() if text else []
+            if len(words) != as_integer(size):
+                raise ValueError("a list was cut, or an IRI holds a space")
+            rows += [(known[word] if known else word, term) for word in words]
+        return rows
+    return part.select(query)
 
 
 def _hash(node: Term) -> str:
     return md5(node.encode(errors="replace"), usedforsecurity=False).hexdigest()
 
 
-def _bound(count: int, rows: int) -> str | None:
-    """A hash below which so many of some nodes lie, or up to eight times that. None for all."""
-    eighths = ((count // rows).bit_length() - 1) // 3
-    return f"{16**8 // 8**eighths:08x}" if eighths > 0 else None
+def _bound(count: int, rows: int) -> str:
+    """A text below which the hashes of about so many of some nodes lie."""
+    return f"{16**8 * rows // count:08x}" if count > rows else "g"
 
 
 def _add_properties(graph: Encoded, found: Mapping[Term, set[Role]]) -> None:
