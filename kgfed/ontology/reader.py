@@ -1,5 +1,6 @@
 """The one reader of axioms. It reads a file's at once, and an endpoint's as they are needed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
@@ -105,14 +106,17 @@ class Ontology:
         self.complete &= not gaps
         self._finish_lists()
 
-    def descend(self, terms: Iterable[Term], limit: int | None = None) -> dict[Term, set[Term]]:
+    def descend(
+        self, terms: Iterable[Term], limit: int | None = None, most: float = math.inf
+    ) -> dict[Term, set[Term]]:
         """Read all that lies below some classes or properties.
 
         :param limit: give up on a term that has more than this below it.
+        :param most: give up on all that are left, rather than ask about more terms than this.
         :return: the terms that were not given up, each with those that the walk met below it. If
             the ontology is `whole` there is no walk, and these sets are empty.
         """
-        reached = self._walk(DOWN, {term: [(term, TERM)] for term in terms}, limit)
+        reached = self._walk(DOWN, {term: [(term, TERM)] for term in terms}, limit, most)
         self._finish_lists()
         return reached
 
@@ -136,7 +140,11 @@ class Ontology:
         self._walk(ALONG, {None: [(head, ITEMS) for head in heads]})
 
     def _walk(
-        self, walk: Walk, starts: Mapping[K, list[_Node]], limit: int | None = None
+        self,
+        walk: Walk,
+        starts: Mapping[K, list[_Node]],
+        limit: int | None = None,
+        most: float = math.inf,
     ) -> dict[K, set[Term]]:
         """Go on from all starts at once, a hop to a round of queries."""
         if self.whole:
@@ -157,6 +165,8 @@ class Ontology:
                     wanted |= terms
                 else:
                     reached[key] = {term for term, _ in going.pop(key)[0]}
+            if (most := most - len(wanted)) < 0:
+                break
             self._fetch(walk, wanted, limit)
         return reached
 

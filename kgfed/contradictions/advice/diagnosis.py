@@ -19,6 +19,9 @@ from kgfed.progress import progress
 from kgfed.rdf.terms import Term, Triple
 from kgfed.sources import Notes, Role, Source
 
+#: For the sake of advice alone, a server is asked what lies below so many classes.
+_READ_ON = 2000
+
 
 def diagnose(findings: Findings, graph: Source, notes: Notes, *, whole: bool = True) -> "Diagnosis":
     """Weigh the evidence on some findings. Call it within the block of `notes`.
@@ -101,6 +104,6 @@ def _schema(findings: Findings, troubled: set[Role]) -> tuple[Closure, set[Term]
     above = reachable(troubled, lambda role: (step.target for step in steps.get(role, ())))
     terms = {role.term for role in above if role in closure.ends}
     with Notes() as notes:
-        listed = findings.partial.descend(terms, LARGE)
+        listed = findings.partial.descend(terms, LARGE, _READ_ON)
     unlisted = terms if notes.missing else terms - listed.keys()
     return Closure(RoleGraph(findings.partial.axioms())), unlisted
