@@ -9,7 +9,9 @@ import pytest
 import kgfed
 from benchmarks import bulk
 from kgfed.contradictions import scope
+from kgfed.contradictions.advice import diagnosis
 from kgfed.contradictions.disjointness import search
+from kgfed.ontology import Ontology
 from kgfed.rdf import vocabulary as v
 from kgfed.rdf.terms import is_iri, ntriples
 from kgfed.sources import TableSource
@@ -278,6 +280,23 @@ def test_a_graph_in_the_form_of_wikidata(server, tmp_path, monkeypatch):
     assert result.complete and set(result.entities) == made.entities
     assert {u.cls: u.below for u in result.unsatisfiable if not u.because_of} == made.roots
     assert result.axioms[v.SUBCLASS] < 3000
+
+
+def test_advice_reads_little_more_of_a_large_hierarchy(oxigraph, tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "LARGE", 300)
+    monkeypatch.setattr(diagnosis, "_READ_ON", 100)
+    made, sizes, descend = (
+        bulk.wikidata(tmp_path / "w.nt", classes=10_000, instances=2000),
+        [],
+        Ontology.descend,
+    )
+    monkeypatch.setattr(
+        Ontology, "descend", lambda own, *a: (descend(own, *a), sizes.append(own.size))[0]
+    )
+    graphs = oxigraph.load(made.path)
+    with kgfed.open_graph(oxigraph.url, graphs=graphs, vocabulary="wikidata") as graph:
+        assert kgfed.analyse(graph).advice
+    assert max(sizes) < 3000
 
 
 def around(entities, **options):
