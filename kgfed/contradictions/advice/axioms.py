@@ -154,8 +154,9 @@ class Trial:
         self._stale.discard(axiom)
         return self._testimonies[axiom]
 
-    def _suspicion(self, axiom: Triple) -> float:
-        return round(max(self._testimony(axiom).doubt ** 3, 1e-4) * prior(axiom), 9)
+    def _suspicion(self, axiom: Triple, power: int = 3) -> float:
+        """Beside other axioms, doubt is cubed: one that serves many is seldom the wrong one."""
+        return round(max(self._testimony(axiom).doubt ** power, 1e-4) * prior(axiom), 9)
 
     def _hear(self, options: Sequence[_Option]) -> bool:
         """Ask about the axioms of the best options, unless the very best is known already."""
@@ -250,10 +251,13 @@ class Trial:
             through = dict.fromkeys(case for axiom in axioms for case in self._through(axiom))
             cases = [c for c in through if all(clash.proofs in ended for clash in c.open())]
             if (freed := _size(cases)) >= _FREES:
-                merit = freed * min(map(self._suspicion, axioms)) * 0.8 ** (len(axioms) - 1)
-                options.append(_Option(round(merit, 9), axioms, cases))
+                options.append(_Option(self._merit(axioms, freed), axioms, cases))
         options.sort(key=lambda option: (-option.merit, option.axioms))
         return [option for option in options if not self._is_spared(option)]
+
+    def _merit(self, axioms: Sequence[Triple], freed: int, power: int = 3) -> float:
+        least = min(self._suspicion(axiom, power) for axiom in axioms)
+        return round(freed * least * 0.8 ** (len(axioms) - 1), 9)
 
     def _is_spared(self, option: _Option) -> bool:
         """Axioms of the hierarchy stay if most individuals have a type on each side to drop."""
@@ -305,7 +309,7 @@ class Trial:
         holding = [case for case in self._cases if role in case.roles and case.open()]
         explained = _size(case for case in holding if scales.is_ended_by(case, role))
         doubt = explained * holding[0].scale / (self._witnesses.counts.get(role, math.inf) + 1)
-        return explained * doubt * _TYPE > option.merit
+        return explained * doubt * _TYPE > self._merit(option.axioms, freed, power=1)
 
     def _rival(self, option: _Option) -> Role | None:
         """A type that would be blamed for nearly all that some axioms free."""
