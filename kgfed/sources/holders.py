@@ -12,6 +12,7 @@ from kgfed.rdf.terms import Term, is_blank
 from kgfed.rdf.vocabulary import TYPE
 from kgfed.sources.base import Role, Source, numbers_of, roles_of, terms_by_kind
 from kgfed.sources.batching import Batcher, batches
+from kgfed.sources.bundling import Select, bundled
 from kgfed.sources.memory.encoded import Encoded, Ids
 from kgfed.sources.query import Query
 from kgfed.sources.run import Notes
@@ -48,7 +49,7 @@ def count_links(graph: Source, properties: Collection[Term]) -> tuple[Counter[Te
         if (arrays := part.arrays()) is not None:
             counts.update({p: len(arrays.pairs(p)[0]) for p in properties})
         elif isinstance(part, SparqlSource):
-            answer = _ask(part, roles, "?role ?x ?y")
+            answer = bundled(part, partial(_ask, roles, "?role ?x ?y"))
             counts.update({role.term: count for role, count in answer.items()})
             whole &= len(answer) == len(roles)
     return counts, whole
@@ -62,11 +63,8 @@ def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Te
             for role in part.used(roles):
                 found[role].update(arrays.decode(_holders_in(arrays, role)))
         elif isinstance(part, SparqlSource):
-            batcher = Batcher(part.select, part.name)
-            for kind, terms in terms_by_kind(roles).items():
-                query = partial(Query, "role_holders", ["role", "x"], kind=kind)
-                for term, node in batcher.rows(terms, query, "some instances"):
-                    found.get(Role(cast(Any, kind), term or ""), set()).add(node or "")
+            for role, node in bundled(part, partial(_listed, part.name, roles)):
+                found.get(role, set()).add(node)
         else:
             for triple in part.assertions(part.used(roles)):
                 for node, role in roles_of(triple):
@@ -75,20 +73,29 @@ def holders_by_role(graph: Source, roles: Collection[Role]) -> dict[Role, set[Te
     return found
 
 
+def _listed(name: str, roles: Collection[Role], select: Select) -> list[tuple[Role, Term]]:
+    found, batcher = [], Batcher(select, name)
+    for kind, terms in terms_by_kind(roles).items():
+        query = partial(Query, "role_holders", ["role", "x"], kind=kind)
+        for term, node in batcher.rows(terms, query, "some instances"):
+            found.append((Role(cast(Any, kind), term or ""), node or ""))
+    return found
+
+
 def _count(part: Source, roles: set[Role]) -> dict[Role, int]:
     if (arrays := part.arrays()) is not None:
         return dict.fromkeys(roles, 0) | _count_in(arrays, part.used(roles))
     if not isinstance(part, SparqlSource):
         return dict(zip(roles, part.sizes([frozenset([role]) for role in roles]), strict=True))
-    return _ask(part, roles, "?role ?x")
+    return bundled(part, partial(_ask, roles, "?role ?x"))
 
 
-def _ask(part: Source, roles: set[Role], distinct: str) -> dict[Role, int]:
+def _ask(roles: set[Role], distinct: str, select: Select) -> dict[Role, int]:
     counts: dict[Role, int] = {}
     for kind, terms in terms_by_kind(roles).items():
         for batch in batches(terms):
             try:
-                rows = part.select(
+                rows = select(
                     Query("role_counts", ["role", "n"], kind=kind, batch=batch, distinct=distinct)
                 )
                 found: dict[Term | None, int] = defaultdict(int)

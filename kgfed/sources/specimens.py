@@ -1,6 +1,6 @@
 """A few holders of each of some roles, and the properties that some nodes take part in."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from hashlib import md5
@@ -13,6 +13,7 @@ import numpy as np
 from kgfed.rdf.terms import Term, as_integer, is_iri, literal_parts
 from kgfed.sources.base import Role, Row, Source, terms_by_kind
 from kgfed.sources.batching import Batcher, can_be_named
+from kgfed.sources.bundling import Select, bundled, is_endpoint
 from kgfed.sources.errors import PagingError, RefusedError
 from kgfed.sources.holders import holders_by_role
 from kgfed.sources.memory.encoded import Encoded
@@ -24,6 +25,8 @@ from kgfed.sources.sparql import SparqlSource
 _SPARE = 2
 #: So many digits of its hash tell a node from a few thousand others.
 _DIGITS = 10
+
+_Held = tuple[Term, Role]
 
 
 def some_holders(
@@ -42,12 +45,8 @@ def some_holders(
             for role, own in holders_by_role(part, bounds).items():
                 nodes[role] |= own
             continue
-        batcher = Batcher(partial(_select, part, None), part.name)
-        for kind, terms in terms_by_kind(bounds).items():
-            below = {role.term: bound for role, bound in bounds.items() if role.kind == kind}
-            query = partial(Query, "some_holders", ["x", "role"], kind=kind, bounds=below)
-            for node, term in batcher.rows(terms, query, "some instances"):
-                nodes.get(Role(cast(Any, kind), term or ""), set()).add(node or "")
+        for node, role in bundled(part, partial(_holders, part, bounds)):
+            nodes.get(role, set()).add(node)
     found = {}
     for role, own in nodes.items():
         hashed = ((_hash(x), x) for x in own if is_iri(x) and x not in barring)
@@ -62,36 +61,54 @@ def properties_of(graph: Source, nodes: Collection[Term]) -> dict[Term, set[Role
         if (arrays := part.arrays()) is not None:
             _add_properties(arrays, found)
         elif isinstance(part, SparqlSource):
-            # Virtuoso has hashes of its own for text beyond ASCII.
-            known = {_hash(node)[:_DIGITS]: node for node in nodes if node.isascii()}
-            ways: tuple[tuple[set[Term], Callable[[Query], list[Row]]], ...] = (
-                (set(known.values()), partial(_select, part, known)),
-                (found.keys() - known.values(), part.select),
-            )
-            for (some, select), kind in product(ways, ("subject", "object")):
-                query = partial(Query, "roles", ["x", "role"], kind=kind)
-                for node, term in Batcher(select, part.name).rows(some, query, "some roles"):
-                    found.get(node or "", set()).add(Role(cast(Any, kind), term or ""))
+            for node, role in bundled(part, partial(_properties, part, nodes)):
+                found.get(node, set()).add(role)
     return found
 
 
-def _select(part: Source, known: Mapping[str, Term] | None, query: Query) -> list[Row]:
+def _holders(part: SparqlSource, bounds: Mapping[Role, str], select: Select) -> list[_Held]:
+    found, batcher = [], Batcher(partial(_packed, part, select, None), part.name)
+    for kind, terms in terms_by_kind(bounds).items():
+        below = {role.term: bound for role, bound in bounds.items() if role.kind == kind}
+        query = partial(Query, "some_holders", ["x", "role"], kind=kind, bounds=below)
+        found += _held(kind, batcher.rows(terms, query, "some instances"))
+    return found
+
+
+def _properties(part: SparqlSource, nodes: Collection[Term], select: Select) -> list[_Held]:
+    # Virtuoso has hashes of its own for text beyond ASCII, so such nodes come by name.
+    known = {_hash(node)[:_DIGITS]: node for node in nodes if node.isascii()}
+    found, ways = [], ((set(known.values()), known), (set(nodes) - set(known.values()), None))
+    for (some, names), kind in product(ways, ("subject", "object")):
+        batcher = Batcher(partial(_packed, part, select, names), part.name)
+        query = partial(Query, "roles", ["x", "role"], kind=kind)
+        found += _held(kind, batcher.rows(some, query, "some roles"))
+    return found
+
+
+def _held(kind: str, rows: Iterable[Row]) -> list[_Held]:
+    return [(node, Role(cast(Any, kind), term)) for node, term in rows if node and term]
+
+
+def _packed(
+    part: Source, select: Select, known: Mapping[str, Term] | None, query: Query
+) -> list[Row]:
     """The rows of a node and a role. An endpoint packs them, which takes a tenth of the bytes.
 
     :param known: the nodes that may come, by the start of their hashes.
     """
-    if not part.remote or part.dataframe() is not None:
-        return part.select(query)
+    if not is_endpoint(part):
+        return select(query)
     with suppress(RefusedError, PagingError, KeyError, ValueError):
         packed = Query("packed", ["role", "words", "n"], query=query, digits=known and _DIGITS)
         rows: list[Row] = []
-        for term, text, size in part.select(packed):
+        for term, text, size in select(packed):
             words = literal_parts(text).text.split() if text else []
             if len(words) != as_integer(size):
                 raise ValueError("a list was cut, or an IRI holds a space")
             rows += [(known[word] if known else word, term) for word in words]
         return rows
-    return part.select(query)
+    return select(query)
 
 
 def _hash(node: Term) -> str:

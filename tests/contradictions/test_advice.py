@@ -244,7 +244,7 @@ def test_axioms_that_clash_by_themselves_free_no_individual():
 
 def test_advice_says_so_when_a_server_refuses_its_counts(oxigraph, monkeypatch):
     def refuse(self, query):
-        if query.template == "role_counts":
+        if query.template in ("role_counts", "union"):
             raise kgfed.IncompleteError("refused")
         return select(self, query)
 

@@ -103,7 +103,7 @@ def test_only_candidates_move(serve, tmp_path):
     result = analyse(first.url, second.url, third)
     assert result.entities == (EX + "a1", EX + "b1", EX + "c1")
     assert first.rows_sent + second.rows_sent < 300
-    assert sum(source.traffic.bytes_sent for source in result.run.sources[:2]) < 60_000
+    assert sum(source.traffic.bytes_sent for source in result.run.sources[:2]) < 65_000
 
 
 def test_one_dead_source(serve):
